@@ -79,9 +79,11 @@ def test_an_account_id_steers_no_path(db):
     assert path.resolve().is_relative_to((db.scratch / "out").resolve())
 
 
-def test_large_annexes_are_compressed_and_cut_the_same_whatever_the_shards(db, monkeypatch):
-    for limit, rows in {"PLAIN_ROWS": 5, "PART_ROWS": 20, "_CHUNK_ROWS": 7}.items():
+@pytest.mark.parametrize("block", [1, 700, 2**19])
+def test_large_annexes_are_compressed_and_cut_the_same_whatever_the_shards(db, monkeypatch, block):
+    for limit, rows in {"PLAIN_ROWS": 5, "PART_ROWS": 20}.items():
         monkeypatch.setattr(itemised_files, limit, rows)
+    monkeypatch.setattr(itemised, "_BLOCK_BYTES", block)
     monkeypatch.setattr(itemised, "SORTED_ROWS", 12)  # under the 16 rows of the first instant
     sizes = {"A": 5, "B": 20, "C": 41, "D": 6}
     records = [
@@ -100,6 +102,7 @@ def test_large_annexes_are_compressed_and_cut_the_same_whatever_the_shards(db, m
         rows = rows_of(found[account])
         assert sorted(row["record_id"] for row in rows) == sorted(f"{account}{n}" for n in range(size))
         assert rows == sorted(rows, key=lambda row: row["started_at"])
+    assert [len(rows_of({name: part})) for name, part in found["C"].items()] == [20, 20, 1]
     assert found["B"]["usage.csv.gz"][4:8] == bytes(4)  # gzip's time
     random.Random(1).shuffle(records)
     assert annexes(db, records[:9], records[9:], [], zones=dict.fromkeys("DCBA", MADRID)) == found

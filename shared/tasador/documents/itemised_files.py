@@ -1,9 +1,7 @@
 """One account's rows of itemised usage, written to one file or to numbered parts."""
 
 from collections import deque
-from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
 
 from isal import isal_zlib
 
@@ -13,7 +11,6 @@ PLAIN_ROWS = 10_000
 PART_ROWS = 1_000_000
 """A part fits a spreadsheet."""
 
-_CHUNK_ROWS = 4096
 _GZIP_WINDOW = 31
 
 
@@ -22,40 +19,48 @@ class Annex:
 
     def __init__(self, folder: Path, stem: str, rows: int) -> None:
         folder.mkdir()
-        sizes = {folder / name: count for name, count in _parts(rows, stem)}
-        self.paths = list(sizes)
-        self._unfinished = deque(_Part(path, count) for path, count in sizes.items())
+        self._paths = [folder / name for name in _names(rows, stem)]
+        self._unfinished = deque(map(_Part, self._paths))
+        self._room = PART_ROWS
 
-    def take(self, rows: BinaryIO, count: int) -> None:
-        while count:
-            part = self._unfinished[0]
-            count -= part.take(rows, count)
-            if not part.room:
-                self._unfinished.popleft()
+    def write(self, rows: bytes) -> None:
+        """Whole rows. Counting them takes time, and the last part has room for all that are left."""
+        while len(self._unfinished) > 1 and (count := rows.count(b"\n")):
+            if count < self._room:
+                self._room -= count
+                break
+            rest = rows.split(b"\n", self._room)[-1]
+            self._unfinished[0].write(rows[: len(rows) - len(rest)])
+            self._unfinished.popleft().finish()
+            rows, self._room = rest, PART_ROWS
+        self._unfinished[0].write(rows)
+
+    def finish(self) -> list[Path]:
+        [last] = self._unfinished
+        last.finish()
+        return self._paths
 
 
 class _Part:
-    def __init__(self, path: Path, room: int) -> None:
-        self.path, self.room = path, room
+    def __init__(self, path: Path) -> None:
+        self._path = path
         self._compressor = isal_zlib.compressobj(1, wbits=_GZIP_WINDOW) if path.suffix == ".gz" else None
-        path.write_bytes(self._packed(HEADER))
+        self.write(HEADER)
 
-    def take(self, rows: BinaryIO, most: int) -> int:
-        count = min(most, self.room)
-        self.room -= count
-        with self.path.open("ab") as file:
-            for first in range(0, count, _CHUNK_ROWS):
-                file.write(self._packed(b"".join(islice(rows, min(_CHUNK_ROWS, count - first)))))
-            if self._compressor and not self.room:
-                file.write(self._compressor.flush())
-        return count
+    def write(self, rows: bytes) -> None:
+        if rows:
+            self._append(self._compressor.compress(rows) if self._compressor else rows)
 
-    def _packed(self, text: bytes) -> bytes:
-        return self._compressor.compress(text) if self._compressor else text
+    def finish(self) -> None:
+        if self._compressor:
+            self._append(self._compressor.flush())
+
+    def _append(self, content: bytes) -> None:
+        with self._path.open("ab") as file:
+            file.write(content)
 
 
-def _parts(rows: int, stem: str) -> list[tuple[str, int]]:
+def _names(rows: int, stem: str) -> list[str]:
     if rows <= PART_ROWS:
-        return [(f"{stem}.csv" if rows <= PLAIN_ROWS else f"{stem}.csv.gz", rows)]
-    firsts = range(0, rows, PART_ROWS)
-    return [(f"{stem}-{n:03}.csv.gz", min(PART_ROWS, rows - first)) for n, first in enumerate(firsts, 1)]
+        return [f"{stem}.csv" if rows <= PLAIN_ROWS else f"{stem}.csv.gz"]
+    return [f"{stem}-{n:03}.csv.gz" for n, _ in enumerate(range(0, rows, PART_ROWS), 1)]

@@ -6,7 +6,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from tasador.database import Database, parquet_scan
-from tasador.documents.offsets import QUARTER_S
+from tasador.documents.clock import QUARTER_S
 from tasador.documents.report.model import MOST_CAUSES, MOST_LINES, Findings, LineUsage, Unbilled, merge
 from tasador.model.period import local_day
 
