@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 import duckdb
 
@@ -101,13 +101,23 @@ def usage_scan(paths: Iterable[Path]) -> str:
     return f"({rows})"
 
 
-def empty_columns(db: Database, paths: Iterable[Path]) -> set[str]:
-    """The usage columns that these Parquet files' footers show to have no value."""
-    filled = db.rows(
-        f"""select distinct path_in_schema from parquet_metadata({_listed(paths)})
-            where stats_null_count is distinct from num_values"""
+class Filling(NamedTuple):
+    empty: set[str]
+    """The usage columns that have no value."""
+    full: set[str]
+    """Those that have one in every row."""
+
+
+def filling(db: Database, paths: Sequence[Path]) -> Filling:
+    """What these Parquet files' footers show."""
+    counts = f"""select path_in_schema, sum(num_values - coalesce(stats_null_count, 0)),
+                        sum(num_values - stats_null_count) = max(sum(num_values)) over ()
+                 from parquet_metadata({_listed(paths)}) group by path_in_schema"""
+    columns = db.rows(counts) if paths else []
+    return Filling(
+        USAGE_COLUMNS.keys() - {name for name, values, _ in columns if values},
+        {name for name, _, is_full in columns if is_full},
     )
-    return USAGE_COLUMNS.keys() - {name for (name,) in filled}
 
 
 def _listed(paths: Iterable[Path]) -> str:

@@ -31,7 +31,7 @@ def draw(db: Database, layout: Layout, claims_sql: str, is_money: bool, resumes:
     levels = sorted({grant[3] for grant in layout.segment_grants if (grant[2] == BALANCE) == is_money})
     if not levels:
         return
-    db.run(
+    db.run_as_written(
         f"""create or replace table claims as
             from ({claims_sql}) semi join usable using (resolution) where wanted > 0"""
     )

@@ -24,9 +24,12 @@ def resolve_kinds(placing: Placing) -> Numbered[Resolution]:
     """Makes the table `kinds` (kind, resolution), for the records that have a profile."""
     db = placing.db
     traits = ", ".join(TRAITS)
+    varying = ", ".join(name for name in TRAITS if name not in placing.unused)
+    nulls = "".join(f", null::{kind} as {name}" for name, kind in placing.unused.items())
     db.run(
         f"""create or replace table stem_kinds as
-            select distinct kind, stem, {traits} from placed where profile is not null"""
+            select *{nulls}
+            from (select distinct kind, stem, {varying} from placed where profile is not null)"""
     )
     if db.value("select count(*) - count(distinct kind) from stem_kinds"):
         raise RuntimeError("two kinds of record have one hash")

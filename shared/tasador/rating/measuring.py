@@ -2,6 +2,7 @@
 
 from tasador.database import Database
 from tasador.rating.calendar import SLOT_S
+from tasador.rating.term_tables import TermTables
 
 # What is billed for `used` units: up to `covered` in steps, then at least `first`, then steps again.
 _BILLABLE = """
@@ -22,7 +23,7 @@ SESSION_KEY = "md5_number_lower(concat_ws(chr(31), session_id, rule, promotional
 """Over `layered`: names on its line what is rounded as one."""
 
 
-def measure(db: Database, has_sessions: bool, resumes: bool = False) -> None:
+def measure(db: Database, terms: TermTables, resumes: bool = False) -> None:
     """Defines `measured`: each record and layer with its `quantity`, and what its session had `before`.
 
     With `resumes`, sessions go on from the totals in the table `carried_sessions`.
@@ -30,12 +31,13 @@ def measure(db: Database, has_sessions: bool, resumes: bool = False) -> None:
     db.run(_BILLABLE)
     db.run(
         f"""create or replace view layered as
-            select placed.rowid as id, placed.*, resolution, layer, terms.*, day, {_USED} as used,
+            select termed.*, day, {_USED} as used,
                    if(round_by = 'session_day', next_day, next_period) as session_end
-            from placed join layers using (kind) join terms using (term)
-            left join days on days.days = terms.days and time_slot = started_at // {SLOT_S}"""
+            from (select placed.rowid as id, placed.*, resolution, layer, {terms.columns_sql}
+                  from placed join layers using (kind) join terms using (term)) termed
+            left join days on days.days = termed.days and time_slot = started_at // {SLOT_S}"""
     )
-    if not has_sessions:
+    if not terms.has_sessions:
         db.run(
             """create or replace view measured as
                select *, 0 as before, billable(used, covered, first, step) as quantity from layered"""

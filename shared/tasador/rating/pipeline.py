@@ -29,7 +29,9 @@ def rate_lines(
     read_accepted: Callable[[int, int], Collection[str]],
     load_carried: Callable[[Layout], None] | None = None,
 ) -> Rating:
-    """`read_accepted(since, until)` must define the view `accepted`, and gives its empty columns.
+    """`read_accepted(since, until)` defines the view `accepted` and the enum `source_id`.
+
+    It gives the columns that no record has.
 
     To go on from records rated earlier, `load_carried` loads `carried_uses` and `carried_sessions`.
     """
@@ -44,7 +46,7 @@ def rate_lines(
     resolutions = resolve_kinds(placing)
     apply_decks(db, resolutions)
     terms = TermTables(db, layout, resolutions)
-    measure(db, terms.has_sessions, resumes)
+    measure(db, terms, resumes)
     prepare_draws(db, layout)
     draw(
         db,
@@ -58,4 +60,4 @@ def rate_lines(
         amounts = f"""select {CLAIM_COLUMNS}, sum(amount)::bigint as wanted
                       from priced where outcome = 'prepaid' group by all"""
         draw(db, layout, amounts, is_money=True, resumes=resumes)
-    return Rating(layout, terms.bands, terms.has_balances)
+    return Rating(layout, terms.bands.count, terms.has_balances)

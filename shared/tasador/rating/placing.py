@@ -16,7 +16,9 @@ TRAITS = (
 )  # fmt: skip
 GIVES = ("duration_s", "bytes", "cost", "interconnect")
 """`gives` has a bit for each of these that the record has."""
-_OPTIONAL = (*GIVES, "visited", "visited_operator", "chars", "session_id")
+NO_SPAN = 0
+"""A span is one line's segment. This stands in for the records that none holds."""
+_OPTIONAL = (*GIVES, "visited", "visited_operator", "chars", "session_id", "promotional")
 
 
 class Placing:
@@ -33,12 +35,14 @@ class Placing:
         matches = [match for t in self.tariffs for version in t.versions for match in version.matches()]
         edges = {edge.size for match in matches for edge in (match.bytes_from, match.bytes_below) if edge}
         self.size_edges = sorted(map(int, edges))
+        self.unused: dict[str, str] = {}
 
     def place(self, empty: Collection[str]) -> None:
         """`empty` names usage columns that no record has."""
         self._load_spans()
         self._load_lookups()
-        self._place_records(self._unused_columns(empty))
+        self.unused = self._unused_columns(empty)
+        self._place_records(self.unused)
         self._relate_peers()
 
     def _load_spans(self) -> None:
@@ -87,12 +91,13 @@ class Placing:
         )
         db.run(
             """create or replace table spans as
-               select line, segment, low, high, phase, profile, lists, tariff, clock,
-                      needs_peers, needs_apn, area_end,
+               select (row_number() over ())::integer as span, line, segment, low, high, phase, profile,
+                      lists, tariff, clock, needs_apn, area_end,
                       case when needs_line_zone then line_zone end as line_zone
                from scope_lines join segments using (cohort)
                left join profiles using (profile) left join line_zones using (line, tariff)"""
         )
+        db.run(f"insert into spans (span, phase) values ({NO_SPAN}, {Phase.WITHIN:d})")
 
     def _masks(
         self, clocks: Numbered[tuple[int, int, tuple[TimeTest, ...]]]
@@ -136,6 +141,7 @@ class Placing:
             ("mask", "ubigint", any(profile.clock for profile in profiles)),
             ("apn", "varchar", "apn" not in empty and any(profile.needs_apn for profile in profiles)),
             ("own_network", "boolean", "peer_network" not in empty),
+            ("peer_class", "integer", any(profile.needs_peers for profile in profiles)),
             ("size", "integer", "bytes" not in empty and bool(self.size_edges)),
         )
         unused = {name: USAGE_COLUMNS[name] for name in _OPTIONAL if name in empty}
@@ -148,7 +154,7 @@ class Placing:
         for number, destinations in enumerate(map(destinations_of, self.tariffs)):
             # Most peers are canonical already, and a regular expression per record is slow.
             national.append(
-                f"""when tariff = {number} and (not starts_with(peer, '+') or length(peer) > $length_{number})
+                f"""when tariff = {number} and (not starts_with(peer, '+') or strlen(peer) > $length_{number})
                     then regexp_replace(peer, $pattern_{number}, $home_{number})"""
             )
             values[f"length_{number}"] = max(destinations.lengths)
@@ -158,9 +164,11 @@ class Placing:
         gives = " + ".join(
             f"({column} is not null)::utinyint * {1 << bit}" for bit, column in enumerate(GIVES)
         )
-        left_out = f"exclude ({', '.join(unused)})" if unused else ""
+        left_out = ", ".join(["profile", *unused])
         traits = ", ".join(name for name in TRAITS if name not in unused)
-        enums = ", ".join(f"{name}::{kind} as {name}" for name, kind in USAGE_ENUMS.items())
+        # Unlike a cast, try_cast is worked out once for each entry of a file's dictionary.
+        types = USAGE_ENUMS | {"source": "source_id"}
+        enums = ", ".join(f"try_cast({name} as {kind}) as {name}" for name, kind in types.items())
         self.db.run_as_written(
             f"""create or replace table placed_rows as
                 with located as (
@@ -170,31 +178,35 @@ class Placing:
                       on accepted.line = spans.line and started_at >= low and started_at < high
                     where if(segment is null, started_at >= $start and started_at < $end, profile is not null)
                 ), described as (
-                    select line, record_id, copy, started_at, peer, visited, visited_operator,
-                           {enums},
+                    select coalesce(span, {NO_SPAN}) as span, if(span is null, line, null) as spanless_line,
+                           record_id, copy, started_at, peer, visited, visited_operator, {enums},
                            duration_s, bytes, chars, session_id, cost, interconnect,
-                           source, source_row, copies, conflict,
-                           coalesce(promotional, false) as promotional,
-                           segment, coalesce(phase, {Phase.WITHIN:d}) as phase, profile, line_zone,
-                           listed, mask,
+                           source_row, copies, conflict, promotional, profile, line_zone, listed, mask,
                            case when needs_apn then lower(apn) end as apn,
                            case when area_end is not null
                                 then substr(peer, 2, area_end) = left(line, area_end) end as same_area,
                            peer_network = 'own' as own_network,
                            {size} as size, ({gives})::utinyint as gives, null::integer as peer_class,
                            case when whole is not null then whole || '{WHOLE}'
-                                when starts_with(peer, '+') then left(peer, coalesce(depth, {HEAD}))
+                                when starts_with(peer, '+')
+                                    then if(depth is null, peer_head, left(peer, depth))
                                 when regexp_full_match(peer, '[0-9*#]{{1,7}}') then '{SHORT}' end as stem
-                    from located
-                    left join depths on depths.tariff = located.tariff and head = left(peer, {HEAD})
+                    from (select *, left(peer, {HEAD}) as peer_head from located) located
+                    left join depths on depths.tariff = located.tariff and head = peer_head
                     left join whole_numbers on whole_numbers.tariff = located.tariff and whole = peer
                     left join listed_numbers on listed_numbers.lists = located.lists and number = peer
                     left join masks on masks.clock = located.clock and time_slot = started_at // {SLOT_S})
-                select * {left_out}, hash({traits}, stem) as kind from described""",
+                select * exclude ({left_out}), hash({traits}, stem) as kind from described""",
             **values,
         )
         nulls = "".join(f", null::{kind} as {name}" for name, kind in unused.items())
-        self.db.run(f"create or replace view placed as select rowid as rowid, *{nulls} from placed_rows")
+        self.db.run(
+            f"""create or replace view placed as
+                select * replace (coalesce(promotional, false) as promotional) from (
+                    select placed_rows.rowid as rowid, placed_rows.* exclude (spanless_line){nulls},
+                           coalesce(line, spanless_line) as line, segment, phase, profile
+                    from placed_rows join spans using (span))"""
+        )
 
     def _relate_peers(self) -> None:
         """Marks the records whose peer is a line of the same account or group, and says what it holds."""

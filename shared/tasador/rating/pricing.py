@@ -1,55 +1,40 @@
 """The amount of each record and layer."""
 
 from tasador.database import Database
+from tasador.rating.bands import Bands
 from tasador.rating.calendar import SLOT_S
 
 FIRST_DRAW_LAYER = 100
 """What a record draws from an allowance that has a price is a layer from here up."""
 
 _KEPT = """id, line, record_id, copy, service, direction, started_at, peer, visited, duration_s, bytes,
-           cost, interconnect, promotional, source, source_row, segment, phase, resolution, day"""
+           cost, interconnect, promotional, source, source_row, span, segment, phase, resolution, day"""
 
 
-def price(db: Database, bands: int) -> None:
+def price(db: Database, bands: Bands) -> None:
     """Defines the view `priced`."""
-    _define_charged(db, bands)
-    seconds = [f"seconds_{band}" for band in range(bands)]
-    # The seconds of a band up to an instant: those before its slot, and those within it.
-    splits = ", ".join(
-        f"""case when charged.schedule is null then {"charged" if band == 0 else "0"}
-                 else (b.before_{band} + case when b.band = {band} then ends_at % {SLOT_S} else 0 end)
-                    - (a.before_{band} + case when a.band = {band} then charged_at % {SLOT_S} else 0 end)
-            end as {name}"""
-        for band, name in enumerate(seconds)
-    )
-    db.run(
-        f"""create or replace view split as
-            select charged.*, {splits}
-            from (select *, if(schedule is null, null, started_at + quantity - charged) as charged_at,
-                         charged_at + charged as ends_at from charged) charged
-            left join band_seconds a on a.schedule = charged.schedule and a.time_slot = charged_at // {SLOT_S}
-            left join band_seconds b on b.schedule = charged.schedule and b.time_slot = ends_at // {SLOT_S}"""
-    )
+    _define_charged(db, bands.count)
+    prices = [f"price_{band}" for band in range(bands.count)]
+    has_rebates = db.value(f"select bool_or(least(setup, second_setup, {', '.join(prices)}) < 0) from terms")
 
-    prices = ", ".join(f"price_{band}" for band in range(bands))
-    has_rebates = db.value(f"select bool_or(least(setup, second_setup, {prices}) < 0) from terms")
+    def by_units(kind: str) -> str:
+        return " + ".join(f"seconds_{band}::{kind} * {price}" for band, price in enumerate(prices))
 
-    def rounded(kind: str) -> str:
-        units = " + ".join(f"{name}::{kind} * price_{band}" for band, name in enumerate(seconds))
-        raw = f"""setups * setup + second_setups * second_setup
-                  + case when own_cost is null then {units} else own_cost::{kind} * cost_factor end"""
+    def rounded(usage: str) -> str:
+        raw = f"setups * setup + second_setups * second_setup + {usage}"
         # Division truncates, so a half is added away from zero.
-        half = f"sign({raw}) * divisor" if has_rebates else "divisor"
-        return f"(2 * ({raw}) + {half}) // (2 * divisor) * ticks"
+        half = f"sign({raw}) * (divisor >> 1)" if has_rebates else "(divisor >> 1)"
+        return f"({raw} + {half}) // divisor * ticks"
 
     # 128-bit arithmetic is several times slower, and only costs and huge records need it.
+    wide = rounded(f"coalesce(own_cost::hugeint * cost_factor, {by_units('hugeint')})")
     db.run(
         f"""create or replace view priced as
             select *, case when uncapped > cap then cap else uncapped end as amount from (
-                select *, case when divisor is null then null
-                               when own_cost is null and charged <= safe_quantity then {rounded("bigint")}
-                               else try_cast({rounded("hugeint")} as bigint) end as uncapped
-                from split)"""
+                select *, case when own_cost is null and charged <= safe_quantity
+                               then {rounded(by_units("bigint"))}
+                               when divisor is not null then try_cast({wide} as bigint) end as uncapped
+                from ({bands.split_sql("charged")}))"""
     )
 
 

@@ -1,13 +1,12 @@
 """Stored rows to accepted records: each record once, and running totals as increases."""
 
-from tasador.database import Database, empty_columns, usage_scan
+from tasador.database import Database, Filling, filling, usage_scan
 from tasador.model.shards import Shard
 from tasador.model.tables import USAGE_COLUMNS
 from tasador.rating.source import UsageSource
 
 _IDENTITY = "line, service, direction, record_id, started_at, peer, copy"
-# Equal records have an equal mark, which is quicker to read than all of their identity.
-_MARK = "hash(line, record_id, started_at)"
+_HASHES = 2**30
 _QUANTITIES = "duration_s, bytes, chars, cost, interconnect"
 _SINGLES = "select *, 1 as copies, null::bigint as conflict from stored"
 # The smaller quantity is billed. The other columns only make the choice the same in any order of files.
@@ -20,14 +19,16 @@ def read_accepted(
 ) -> set[str]:
     """Defines the view `accepted`: the usage columns, `copies`, and `conflict` where copies disagree.
 
-    Gives the columns that no record has.
+    Also defines the enum `source_id`, and gives the columns that no record has.
     """
     db.load("withdrawn", {"source": "varchar"}, ([source] for source in usage.withdrawn))
-    empty = _define_stored(db, usage, shard, since, until, lines_sql)
+    empty, full = _define_stored(db, usage, shard, since, until, lines_sql)
     counted_since = None if "counted_since" in empty else db.value("select min(counted_since) from stored")
     if counted_since is not None and counted_since < since:
-        empty = _define_stored(db, usage, shard, since, until, lines_sql, counted_since)
-    _define_distinct(db)
+        empty, full = _define_stored(db, usage, shard, since, until, lines_sql, counted_since)
+    db.define_enum("source_id", "select distinct source from stored")
+    # A slot is quicker to read than a line, but a checkpoint's rows have none.
+    _define_distinct(db, "slot, record_id" if {"slot", "record_id"} <= full else "line, record_id")
     if counted_since is None:
         db.run("create or replace view accepted as from distinct_records")
         return empty
@@ -56,7 +57,7 @@ def _define_stored(
     until: int,
     lines_sql: str | None,
     counted_since: int | None = None,
-) -> set[str]:
+) -> Filling:
     earliest = since if counted_since is None else counted_since
     files = usage.files(shard, earliest, until)
     # A view takes no bound values; these are integers of our own.
@@ -66,21 +67,23 @@ def _define_stored(
     conditions += ["source not in (from withdrawn)"] if usage.withdrawn else []
     conditions += [f"line in ({lines_sql})"] if lines_sql else []
     # Most feeds leave most columns empty, and a constant costs nothing to read.
-    empty = empty_columns(db, files) if files else set()
-    columns = (f"null::{kind} as {name}" if name in empty else name for name, kind in USAGE_COLUMNS.items())
+    filled = filling(db, files)
+    columns = (f"null::{t} as {name}" if name in filled.empty else name for name, t in USAGE_COLUMNS.items())
     db.run(
         f"""create or replace view stored as
             select {", ".join(columns)}
             from {usage_scan(files)} where {" and ".join(conditions)}"""
     )
-    return empty
+    return filled
 
 
-def _define_distinct(db: Database) -> None:
-    """Few records repeat, so a hash finds the suspects and only they are compared in full."""
+def _define_distinct(db: Database, telling: str) -> None:
+    """Few records repeat, so a mark finds the suspects and only they are compared in full."""
+    # Equal records have an equal mark: their time, and a hash of columns that tell most records apart.
+    mark = f"(started_at * {_HASHES} + (hash({telling}) % {_HASHES})::bigint)"
     db.run(
         f"""create or replace table suspects as
-            select {_MARK} as suspect from stored group by all having count(*) > 1"""
+            select {mark} as suspect from stored group by all having count(*) > 1"""
     )
     if not db.value("select count(*) from suspects"):
         db.run(f"create or replace table repeats as {_SINGLES} limit 0")
@@ -92,13 +95,14 @@ def _define_distinct(db: Database) -> None:
                    case when first(row({_QUANTITIES})) over copies_of
                              is distinct from last(row({_QUANTITIES})) over copies_of
                         then (hash({_IDENTITY}) >> 1)::bigint end as conflict
-            from stored semi join suspects on suspect = {_MARK}
+            from (from stored semi join suspects on suspect // {_HASHES} = started_at)
+            semi join suspects on suspect = {mark}
             window copies_of as (partition by {_IDENTITY} order by {_PREFERENCE}
                                  rows between unbounded preceding and unbounded following)"""
     )
     db.run(
         f"""create or replace view distinct_records as
-            {_SINGLES} anti join suspects on suspect = {_MARK}
+            {_SINGLES} anti join suspects on suspect = {mark}
             union all
             select * exclude (preference) from repeats where preference = 1"""
     )

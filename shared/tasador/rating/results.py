@@ -3,11 +3,12 @@
 from functools import lru_cache
 from pathlib import Path
 
-from tasador.database import MANY_ROWS, Database, quoted
+from tasador.database import MANY_ROWS, Database, parquet_scan, quoted
 from tasador.lines.timeline import Holder
 from tasador.model.tables import RATED_COLUMNS
 from tasador.rating.layout import Phase
 from tasador.rating.pipeline import Rating
+from tasador.rating.placing import NO_SPAN
 from tasador.rating.watch import write_watched
 from tasador.tariff.tariff import Tariff
 
@@ -30,7 +31,7 @@ def write_results(db: Database, rating: Rating, out: Path) -> None:
     _define_outcomes(db, rating)
     _define_labels(db, rating)
     _write_records(db, out / RECORDS)
-    _write_tallies(db, rating, out / TALLIES)
+    _write_tallies(db, rating, out / RECORDS, out / TALLIES)
     db.run(
         f"""copy (select line, key, used, exhausted_at from uses join grants using (grant_id)
                   where line <> '')
@@ -41,7 +42,7 @@ def write_results(db: Database, rating: Rating, out: Path) -> None:
 
 def _define_outcomes(db: Database, rating: Rating) -> None:
     if rating.has_balances:
-        db.run(
+        db.run_as_written(
             """create or replace table unpaid as
                select id
                from (select id, sum(amount) as owed from priced where outcome = 'prepaid' group by id)
@@ -69,6 +70,10 @@ def _define_labels(db: Database, rating: Rating) -> None:
             if timeline.unbillable
         ),
     )
+    db.run(
+        f"create or replace table spanless_lines as select distinct line from placed where span = {NO_SPAN}"
+    )
+    db.define_enum("line_id", "select line from scope_lines union all from spanless_lines")
     db.define_enum("account_id", "select account from segments")
     db.define_enum(
         "label",
@@ -80,10 +85,10 @@ def _define_labels(db: Database, rating: Rating) -> None:
 
 
 def _write_records(db: Database, path: Path) -> None:
-    own = """line, record_id, service, direction, started_at, peer, visited, duration_s, bytes,
+    own = """record_id, service, direction, started_at, peer, visited, duration_s, bytes,
              source, source_row"""
     rated = f"""
-        select {own}, account, layer, labels.version, labels.unit,
+        select {own}, owners.line, account, layer, labels.version, labels.unit,
                quantity::bigint as quantity, included::bigint as included,
                case when is_too_large then 'held'::label when is_unpaid then 'uncovered'::label
                     when is_covered then 'billed'::label else labels.outcome end as outcome,
@@ -92,23 +97,24 @@ def _write_records(db: Database, path: Path) -> None:
                case when is_covered then coalesce(allowance, labels.rule) else labels.rule end as rule,
                if(included = quantity and own_cost is null, 0, amount)::bigint as amount
         from outcomes
-        join (select segment, account::account_id as account from segments) using (segment)
+        join (select span, line::line_id as line, account::account_id as account
+              from spans join segments using (segment)) owners using (span)
         join (select term, columns(['outcome', 'reason', 'rule', 'version', 'unit'])::label from terms) labels
           using (term)
         left join (select grant_id, allowance::label as allowance from grants) on grant_id = first_grant
         where phase = {Phase.WITHIN:d}"""
     lineless = f"""
-        select {own}, 0::tinyint as layer, 'held'::label as outcome,
+        select {own}, line::line_id as line, 0::tinyint as layer, 'held'::label as outcome,
                coalesce(fault, if(cohort is null, {_UNKNOWN}, {_INACTIVE}))::label as reason
         from placed left join scope_lines using (line) left join line_faults using (cohort)
-        where segment is null"""
-    db.run(
+        where span = {NO_SPAN}"""
+    db.run_as_written(
         f"""copy (select {", ".join(RATED_COLUMNS)} from ({rated} union all by name {lineless}))
             to {quoted(path)} ({MANY_ROWS})"""
     )
 
 
-def _write_tallies(db: Database, rating: Rating, path: Path) -> None:
+def _write_tallies(db: Database, rating: Rating, records: Path, path: Path) -> None:
     """A row for each rule, and for each line too where some rule looks at the line alone."""
     layout = rating.layout
     db.load(
@@ -128,12 +134,14 @@ def _write_tallies(db: Database, rating: Rating, path: Path) -> None:
             if layout.book.by_line or any(_has_line_rules(t, layout.since) for t in timeline.tenures)
         ),
     )
+    # Leaving these out has every amount worked out twice, so the records say whether there are any.
+    is_any_too_large = db.value(f"select count(*) from {parquet_scan([records])} where reason = {_TOO_LARGE}")
     by_band = ", ".join(f"sum(seconds_{band}) as seconds_{band}" for band in range(rating.bands))
     seconds = ", ".join(f"sum(seconds_{band})" for band in range(rating.bands))
-    db.run(
+    db.run_as_written(
         f"""copy (
-                with by_segment as (
-                    select segment, line, term, service, promotional, is_too_large,
+                with by_span as materialized (
+                    select span, term, service, promotional,
                            case when total = 'day' then day end as day,
                            sum(quantity) as quantity, sum(charged) as charged, sum(included) as included,
                            sum(setups) as setups, sum(second_setups) as second_setups, sum(amount) as amount,
@@ -142,8 +150,8 @@ def _write_tallies(db: Database, rating: Rating, path: Path) -> None:
                            {by_band}
                     from outcomes
                     where rule is not null and (phase = {Phase.WITHIN:d} or total = 'cycle')
-                    -- As a plain filter, this would have every amount worked out twice.
-                    group by all having not bool_or(is_too_large))
+                      {"and not is_too_large" if is_any_too_large else ""}
+                    group by all)
                 select account, if(by_line or cohort in (from cohorts_by_line), line, null) as line,
                        version, rule, products, service, promotional, day,
                        phase = {Phase.WITHIN:d} as is_within,
@@ -158,7 +166,8 @@ def _write_tallies(db: Database, rating: Rating, path: Path) -> None:
                        coalesce(sum(cost), 0)::decimal(38) as cost,
                        coalesce(sum(uncosted), 0)::decimal(38) as uncosted,
                        [{seconds}]::decimal(38)[] as band_seconds
-                from by_segment join segments using (segment) join profile_products using (profile)
+                from by_span join (select span, line, segment from spans) using (span)
+                join segments using (segment) join profile_products using (profile)
                 join (select term, version, rule, total, by_line, outcome from terms) using (term)
                 group by all)
             to {quoted(path)}"""

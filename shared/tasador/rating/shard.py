@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from functools import cache, partial
 from pathlib import Path
 
-from tasador.database import MANY_ROWS, empty_columns, parquet_scan, quoted
+from tasador.database import MANY_ROWS, filling, parquet_scan, quoted
 from tasador.lines.book import Book
 from tasador.lines.grants import grants_shaping
 from tasador.lines.timeline import Holder
@@ -78,7 +78,8 @@ def rate_pooled(
                 select * exclude (account, phase) from {parquet_scan(files)}
                 where account in (from pooled_accounts)"""
         )
-        return empty_columns(db, files)
+        db.define_enum("source_id", "select distinct source from accepted")
+        return filling(db, files).empty
 
     def treatment(tenure: Holder) -> Treatment:
         return "rate" if tenure.account in accounts else "ignore"

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from tasador.database import Database
+from tasador.database import Database, quoted
 from tasador.model.period import Period, local_day, midnight
-from tasador.rating.calendar import SLOT_S, moments
+from tasador.rating.bands import Bands, Schedule
+from tasador.rating.calendar import SLOT_S
 from tasador.rating.kinds import Resolution
 from tasador.rating.layout import Layout, Numbered
 from tasador.rating.matching import Unpriced
@@ -19,18 +20,23 @@ class TermTables:
     def __init__(self, db: Database, layout: Layout, resolutions: Numbered[Resolution]) -> None:
         self.db, self.layout = db, layout
         self._terms = Numbered[Term | Unpriced]()
-        self._schedules = Numbered[tuple[Tariff, str, str]]()
+        self._schedules = Numbered[Schedule]()
         self._day_tariffs = Numbered[Tariff]()
         self._link(resolutions)
         terms = [term for term in self._terms.numbers if isinstance(term, Term)]
-        self.bands = max((len(term.rate.prices) for term in terms), default=0) or 1
-        """The most bands that any schedule in use has."""
+        bands = max((len(term.rate.prices) for term in terms), default=0) or 1
         self.has_sessions = any(term.rate.round_by != "record" for term in terms)
         self.has_balances = any(term.is_prepaid for term in terms)
-        prices = {f"price_{band}": "bigint" for band in range(self.bands)}
-        db.load("terms", TERM_COLUMNS | prices, list(self._term_rows()))
+        prices = {f"price_{band}": "bigint" for band in range(bands)}
+        columns, rows = TERM_COLUMNS | prices, list(self._term_rows(bands))
+        db.load("terms", columns, rows)
+        self.columns_sql = ", ".join(
+            _column_sql(name, kind, {row[n] for row in rows})
+            for n, (name, kind) in enumerate(columns.items())
+        )
+        """Selects every column of `terms`."""
         self._load_days()
-        self._load_bands()
+        self.bands = Bands(db, list(self._schedules.numbers), bands)
 
     def _link(self, resolutions: Numbered[Resolution]) -> None:
         numbered = resolutions.numbers.items()
@@ -50,7 +56,7 @@ class TermTables:
         )
         self.db.run("create or replace table layers as from kinds join resolution_layers using (resolution)")
 
-    def _term_rows(self) -> Iterator[list[object]]:
+    def _term_rows(self, bands: int) -> Iterator[list[object]]:
         for term, number in self._terms.numbers.items():
             prices: list[int] = []
             if isinstance(term, Unpriced):
@@ -63,7 +69,7 @@ class TermTables:
                 if rate.round_by != "record" or rate.total == "day":
                     fields["days"] = self._day_tariffs.of(term.tariff)
             fields["term"] = number
-            yield [*map(fields.get, TERM_COLUMNS), *prices, *[0] * (self.bands - len(prices))]
+            yield [*map(fields.get, TERM_COLUMNS), *prices, *[0] * (bands - len(prices))]
 
     def _load_days(self) -> None:
         rows = []
@@ -84,23 +90,10 @@ class TermTables:
                 from day_spans"""
         )
 
-    def _load_bands(self) -> None:
-        """For each slot, its band and the seconds of every band before it: a call's split is two lookups."""
-        columns = {"schedule": "integer", "time_slot": "bigint", "band": "tinyint"}
-        columns |= {f"before_{band}": "bigint" for band in range(self.bands)}
-        self.db.load("band_seconds", columns, list(self._band_rows()) if self._schedules.numbers else [])
 
-    def _band_rows(self) -> Iterator[tuple[int, ...]]:
-        since, until, padding = self.db.rows(
-            """select min(started_at), max(started_at + duration_s), max(covered + first + step)
-               from placed join layers using (kind) join terms using (term) where schedule is not null"""
-        )[0]
-        for (tariff, label, name), number in self._schedules.numbers.items() if since is not None else ():
-            version = tariff.labelled(label)
-            schedule = version.schedules[name]
-            names, bands, seconds = sorted(schedule.bands), {}, [0] * self.bands
-            for slot, moment in moments(tariff.timezone, version.holidays, since, until + padding):
-                if moment not in bands:
-                    bands[moment] = names.index(schedule.bands_at(*moment).pop())
-                yield number, slot, bands[moment], *seconds
-                seconds[bands[moment]] += SLOT_S
+def _column_sql(name: str, kind: str, values: set[object]) -> str:
+    """Most terms use few of their parts, and a constant spares the work on each record."""
+    if len(values) != 1:
+        return f"terms.{name}"
+    [value] = values
+    return f"{'null' if value in (None, '') else quoted(str(value))}::{kind} as {name}"

@@ -15,7 +15,7 @@ from tasador.tariff.tariff import Tariff
 from tasador.tariff.version import Version
 
 _LIMIT = 2**59
-"""Keeps the sum of a few products, doubled for rounding, inside 64 bits."""
+"""Keeps the sum of a few products inside 64 bits."""
 
 
 class DeckPrice(NamedTuple):
