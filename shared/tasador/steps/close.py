@@ -1,6 +1,5 @@
-"""A whole close in one process: the steps that the state machine runs, one after another."""
+"""A whole close in one process: the steps that the state machine runs."""
 
-from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -12,6 +11,7 @@ from tasador.steps.ingest import ingest_new
 from tasador.steps.inputs import preload_tariffs
 from tasador.steps.issue import commit, finish_close
 from tasador.steps.issue_documents import render_files, unfinished_tasks
+from tasador.steps.lanes import Task, run_lanes
 from tasador.steps.plan import NO_OPTIONS, start_run
 from tasador.steps.rate import rate
 from tasador.steps.run import Run, unless_closed
@@ -19,6 +19,9 @@ from tasador.steps.settle import settle
 from tasador.steps.workspace import load_settings
 from tasador.storage.ledger import Ledger, finished_key
 from tasador.storage.store import Store
+
+_WORTH_A_LANE = 100_000
+"""Records to itemise."""
 
 
 def close_period(
@@ -60,20 +63,20 @@ def take_in(store: Store, progress: Progress | None = None) -> dict[str, str]:
 
 
 def calculate(run: Run, progress: Progress | None = None) -> None:
-    _each("Rating", range(len(run.plan.rate_tasks())), lambda task: rate(run, task), progress)
-    _each("Settling", range(run.plan.batches), lambda task: settle(run, task), progress)
+    shards = [shard for _, shard in run.plan.rate_tasks()]
+    with Run(run.store, run.plan) as twin:  # with a database of its own
+        own = [partial(rate, run, task) for task, shard in enumerate(shards) if shard.number % 2 == 0]
+        beside = [partial(rate, twin, task) for task, shard in enumerate(shards) if shard.number % 2]
+        run_lanes("Rating", progress, own, beside)
+    run_lanes("Settling", progress, [partial(settle, run, task) for task in range(run.plan.batches)])
 
 
 def _issue(ledger: Ledger, manifest: Manifest, progress: Progress | None) -> CloseSummary:
-    tasks = unfinished_tasks(ledger, manifest)
-    _each("Writing documents", tasks, lambda task: render_files(ledger, manifest, task), progress)
+    is_large = sum(manifest.calculations[manifest.period].tally.outcomes.values()) > _WORTH_A_LANE
+    own: list[Task] = []
+    annexes: list[Task] = []
+    for task in unfinished_tasks(ledger, manifest):
+        lane = annexes if is_large and task >= len(manifest.batches) else own
+        lane.append(partial(render_files, ledger, manifest, task))
+    run_lanes("Writing documents", progress, own, annexes)
     return finish_close(ledger.store, manifest.period)
-
-
-def _each(stage: str, tasks: Sequence[int], work: Callable[[int], None], progress: Progress | None) -> None:
-    for done, task in enumerate(tasks):
-        if progress:
-            progress(stage, done, len(tasks))
-        work(task)
-    if progress:
-        progress(stage, len(tasks), len(tasks))
