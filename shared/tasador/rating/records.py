@@ -26,7 +26,6 @@ def read_accepted(
     counted_since = None if "counted_since" in empty else db.value("select min(counted_since) from stored")
     if counted_since is not None and counted_since < since:
         empty, full = _define_stored(db, usage, shard, since, until, lines_sql, counted_since)
-    db.define_enum("source_id", "select distinct source from stored")
     # A slot is quicker to read than a line, but a checkpoint's rows have none.
     _define_distinct(db, "slot, record_id" if {"slot", "record_id"} <= full else "line, record_id")
     if counted_since is None:
@@ -74,6 +73,7 @@ def _define_stored(
             select {", ".join(columns)}
             from {usage_scan(files)} where {" and ".join(conditions)}"""
     )
+    db.define_enum("source_id", f"select distinct source from {usage_scan(files)}")
     return filled
 
 

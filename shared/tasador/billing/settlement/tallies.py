@@ -11,6 +11,8 @@ from tasador.billing.settlement.sheet import Use
 from tasador.database import Database, parquet_scan
 from tasador.rating.results import TALLIES, USES
 
+_SUMS = ("quantity", "charged", "included", "amount", "cost", "uncosted")
+
 
 class Tally(NamedTuple):
     """One rule's usage on one line, or on all the lines that have the same products."""
@@ -41,14 +43,17 @@ class Tally(NamedTuple):
 
 def read_tallies(db: Database, folders: Iterable[Path]) -> dict[str, list[Tally]]:
     """By account, for those in the table `settled_accounts`."""
+    scan = parquet_scan(folder / TALLIES for folder in folders)
+    # Python gets a 128-bit integer ten times slower, and few sums need one.
+    largest = db.value(f"select max(greatest({', '.join(f'abs({name})' for name in _SUMS)})) from {scan}")
+    whole = "bigint" if (largest or 0) < 2**63 else "hugeint"
     found = defaultdict(list)
     for row in db.rows(
         f"""select account, coalesce(version, ''), rule, products, service, promotional,
                    line, day, cycle, is_within, is_due,
-                   quantity::hugeint, charged::hugeint, included::hugeint, setups, second_setups,
-                   amount::hugeint, cost::hugeint, uncosted::hugeint, band_seconds::bigint[]
-            from {parquet_scan(folder / TALLIES for folder in folders)}
-            semi join settled_accounts using (account)"""
+                   quantity::{whole}, charged::{whole}, included::{whole}, setups, second_setups,
+                   amount::{whole}, cost::{whole}, uncosted::{whole}, band_seconds::bigint[]
+            from {scan} semi join settled_accounts using (account)"""
     ):
         found[row[0]].append(Tally._make(row[1:]))
     return found

@@ -10,6 +10,7 @@ from tasador.documents.clock import QUARTER_S
 from tasador.documents.report.model import MOST_CAUSES, MOST_LINES, Findings, LineUsage, Unbilled, merge
 from tasador.model.period import local_day
 
+_SUMS = "count(*) as records, sum(duration_s) as duration_s, sum(bytes) as bytes"
 _SECONDS = "sum(duration_s) filter (service in ('voice', 'video'))"
 _BYTES = "sum(bytes) filter (service = 'data')"
 _IS_UNBILLED = "outcome in ('held', 'uncovered')"
@@ -22,7 +23,12 @@ def usage_findings(
     if not rated:
         return Findings()
     db.run(f"create or replace temp view reported as from {parquet_scan(rated)} where layer = 0")
-    outcomes = dict(db.rows("select outcome, count(*) from reported group by outcome"))
+    # Summing first spares a test of each record's texts.
+    db.run(
+        f"""create or replace temp table reported_lines as
+            select line, account, service, outcome, {_SUMS} from reported group by all"""
+    )
+    outcomes = dict(db.rows("select outcome, sum(records) from reported_lines group by outcome"))
     whole = Findings(
         daily=_daily(db, zones, default_zone),
         outcomes=outcomes,
@@ -38,11 +44,10 @@ def _daily(db: Database, zones: Mapping[str, ZoneInfo], default_zone: ZoneInfo) 
     elsewhere = ((account, known.index(zone)) for account, zone in zones.items() if zone != default_zone)
     db.load("reported_zones", {"account": "varchar", "zone": "integer"}, elsewhere)
     quarters = db.rows(
-        f"""select coalesce(zone, 0), started_at // $quarter_s,
-                   {_SECONDS}, count(*) filter (service in ('sms', 'mms')), {_BYTES}
-            from reported left join reported_zones using (account)
-            group by 1, 2""",
-        quarter_s=QUARTER_S,
+        f"""select zone, quarter, {_SECONDS}, sum(records) filter (service in ('sms', 'mms')), {_BYTES}
+            from (select coalesce(zone, 0) as zone, started_at // {QUARTER_S} as quarter, service, {_SUMS}
+                  from reported left join reported_zones using (account) group by all)
+            group by zone, quarter"""
     )
     daily: dict[str, Counter[str]] = defaultdict(Counter)
     for zone, quarter, *quantities in quarters:
@@ -69,9 +74,9 @@ def _busiest_lines(db: Database) -> tuple[LineUsage, ...]:
     busiest = db.rows(
         f"""with by_line as (
                 select line, coalesce(account, '') as account,
-                       (count(*) filter ({_IS_UNBILLED}))::hugeint as unbilled,
+                       sum(records) filter ({_IS_UNBILLED}) as unbilled,
                        {_SECONDS} as seconds, {_BYTES} as bytes
-                from reported group by 1, 2
+                from reported_lines group by 1, 2
             ), by_measure as (
                 from by_line unpivot (quantity for measure in (unbilled, seconds, bytes)) where quantity > 0
             )
