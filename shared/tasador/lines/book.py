@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 from typing import Protocol
 from zoneinfo import ZoneInfo
@@ -86,6 +87,12 @@ class Book:
             if len(known) < TIMELINES_KEPT:
                 known[key] = timeline
             yield cohort, timeline, lines
+
+    def learn_from(self, other: "Book") -> None:
+        """Keeps the timelines that another book of the same orders and accounts has worked out."""
+        if (other._horizon, other.tariffs) == (self._horizon, self.tariffs):
+            room = TIMELINES_KEPT - len(self._timelines)
+            self._timelines.update(islice(other._timelines.items(), room))
 
     @cached_property
     def _linked(self) -> set[str]:

@@ -70,7 +70,7 @@ def warn_if_withdrawn(order: Order, product: Product, verdicts: list[Verdict]) -
 
 
 def add_extra(holder: Holder, order: Order, product: Product, params: Params) -> None:
-    at, zone = order.at, holder.tariff.timezone
+    at = order.at
     level = "line" if holder.parent else "account"
     role: Literal["addon", "top_up", "one_off"] = "addon" if product.kind == "main" else product.kind
     if misfit := _misfit(holder, product, at):
@@ -84,18 +84,24 @@ def add_extra(holder: Holder, order: Order, product: Product, params: Params) ->
     if role == "addon" and not (product.repeatable or stacks) and any(holding.end > at for holding in same):
         raise NotAllowed(f"the {level} already has {product.name}")
 
-    cycle, period = holder.cycle_at(at), Period.at(at, zone)
-    start, end = (cycle.start, cycle.end) if cycle else (period.start(zone), period.end(zone))
     if product.kind == "top_up" and any(b.reason == "lapsed" and b.end > at for b in holder.blocks):
         raise NotAllowed("the line's cycle has ended: renew it first")
-    if product.max_per_cycle and sum(holding.start >= start for holding in same) >= product.max_per_cycle:
-        raise NotAllowed(f"at most {product.max_per_cycle} of {product.name} in a cycle")
+    if (most := product.max_per_cycle) and sum(h.start >= _round_at(holder, at)[0] for h in same) >= most:
+        raise NotAllowed(f"at most {most} of {product.name} in a cycle")
 
-    ends = {"addon": FOREVER, "top_up": end, "one_off": at}
-    holder.holdings.append(Holding(product.id, at, ends[role], role=role, params=params))
+    end = FOREVER if role == "addon" else at if role == "one_off" else _round_at(holder, at)[1]
+    holder.holdings.append(Holding(product.id, at, end, role=role, params=params))
     # A one-off's amount must not stand in for the next one's.
     bound = holder.tariff.at(at).bound
     holder.params.set(at, {k: v for k, v in params.items() if product.kind != "one_off" or k in bound})
+
+
+def _round_at(holder: Holder, at: int) -> tuple[int, int]:
+    """The start and end of the cycle then, or of the period."""
+    if cycle := holder.cycle_at(at):
+        return cycle.start, cycle.end
+    zone = holder.tariff.timezone
+    return Period.at(at, zone).start(zone), Period.at(at, zone).end(zone)
 
 
 def remove_extra(holder: Holder, order: Order, product: Product) -> None:

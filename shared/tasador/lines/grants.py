@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from tasador.lines.prices import fee_price
@@ -11,6 +12,7 @@ from tasador.model.period import Period, add_months, local_day, midnight
 from tasador.tariff.fees import Fee
 from tasador.tariff.products import Product
 from tasador.tariff.rates import Allowance
+from tasador.tariff.tariff import Tariff
 
 
 class Grant(NamedTuple):
@@ -56,7 +58,7 @@ def _grants(holder: Holder, since: int, until: int) -> Iterator[Grant]:
                 lasting.append((grant, months))
             elif grant.end > max(since, grant.start) and grant.start < until:
                 yield grant
-    for is_money in (False, True):
+    for is_money in (False, True) if lasting else ():
         chain = [
             (g, months) for g, months in lasting if (g.allowance is None) == is_money and g.start < until
         ]
@@ -80,9 +82,7 @@ def _extended(holder: Holder, chain: list[tuple[Grant, int]]) -> Iterator[Grant]
 def _of_holding(
     holder: Holder, holding: Holding, number: int, since: int, until: int
 ) -> Iterator[tuple[Grant, int | None]]:
-    versions = [version.products.get(holding.product) for version in holder.tariff.versions]
-    rules = {rule.id: rule for product in versions if product for rule in _granting(product)}
-    for rule in rules.values():
+    for rule in _ever_granting(holder.tariff, holding.product):
         months = rule.months if isinstance(rule, Allowance) else rule.recharge_months
         for start, end in _rounds(holder, holding, rule.every, holding.start if months else since, until):
             if not months and end <= since:
@@ -90,6 +90,13 @@ def _of_holding(
             key = f"{rule.id}@{start}#{number}"
             if grant := _grant(holder, holding, rule.id, key, start, end):
                 yield grant, months
+
+
+@lru_cache(maxsize=4096)
+def _ever_granting(tariff: Tariff, product_id: str) -> list[Allowance | Fee]:
+    """The latest version of each."""
+    versions = [version.products.get(product_id) for version in tariff.versions]
+    return list({rule.id: rule for product in versions if product for rule in _granting(product)}.values())
 
 
 def _granting(product: Product) -> list[Allowance | Fee]:
@@ -110,7 +117,7 @@ def _rounds(
 
 def _grant(holder: Holder, holding: Holding, rule_id: str, key: str, start: int, end: int) -> Grant | None:
     product, zone = holder.product(holding, start), holder.tariff.timezone
-    params = holder.params_at(start) | (holding.params if holding.role == "one_off" else {})
+    params = holder.params_for(holding, start)
     rule = next((rule for rule in _granting(product) if rule.id == rule_id), None)
     if rule is None or not rule.applies(params):
         return None
@@ -121,4 +128,5 @@ def _grant(holder: Holder, holding: Holding, rule_id: str, key: str, start: int,
     if rule.prorate:
         period = Period.at(start, zone)
         size = Fraction(size * holding.day_count(period, zone), period.days)
-    return Grant(key, rule, product.id, start, end, int(round_half_up(size, 0)), holder.parent is None)
+    whole = size if isinstance(size, int) else int(round_half_up(size, 0))
+    return Grant(key, rule, product.id, start, end, whole, holder.parent is None)

@@ -40,7 +40,7 @@ def split_params(text: str) -> Params:
 def clean_params(order: Order, version: Version, level: str, verdicts: list[Verdict]) -> Params:
     """The order's parameters in their one spelling. An empty value unsets one."""
     params = {}
-    for name, text in split_params(order.params).items():
+    for name, text in split_params(order.params).items() if order.params else ():
         param = version.params.get(name)
         if param is None or level not in param.level:
             cause = f"{name} is not set on the {level}" if param else f"the tariff has no parameter {name}"

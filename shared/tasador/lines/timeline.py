@@ -119,31 +119,51 @@ class Holder:
     """The latest order that lifts a suspension for traffic from the wrong place."""
 
     def params_at(self, at: int) -> Params:
-        inherited = self.parent.params.at(at) if self.parent else {}
-        return self.tariff.at(at).defaults | inherited | self.params.at(at)
+        """Not a copy: most lines set none, and have the tariff's defaults themselves."""
+        params = self.tariff.at(at).defaults
+        if self.parent and self.parent.params.times:
+            params = params | self.parent.params.at(at)
+        return params | self.params.at(at) if self.params.times else params
+
+    def params_for(self, holding: Holding, at: int) -> Params:
+        """A one-off keeps those of its own order."""
+        return self.params_at(at) | holding.params if holding.role == "one_off" else self.params_at(at)
 
     def product(self, stay: Stay, at: int) -> Product:
-        return self.tariff.at(max(at, stay.start)).products[stay.product]
+        return self.tariff.at(at if at > stay.start else stay.start).products[stay.product]
 
     def held_at(self, at: int) -> list[Holding]:
         """In the order in which their rates apply: the latest add-on first, the main product last."""
-        held = [holding for holding in reversed(self.holdings) if holding.start <= at < holding.end]
-        mains = [holding for holding in held if holding.role == "main"]
-        others = [holding for holding in held if holding.role != "main"]
-        return others + (self.parent.held_at(at) if self.parent else []) + mains
+        mains: list[Holding] = []
+        others: list[Holding] = []
+        for holding in reversed(self.holdings):
+            if holding.start <= at < holding.end:
+                (mains if holding.role == "main" else others).append(holding)
+        if self.parent and self.parent.holdings:
+            others += self.parent.held_at(at)
+        return others + mains
 
     def tags_at(self, at: int) -> set[str]:
         return {tag for holding in self.held_at(at) for tag in self.product(holding, at).tags}
 
     def main_at(self, at: int) -> Holding | None:
         """The main product then, or the last one of a line that has ended."""
-        return next((h for h in reversed(self.holdings) if h.role == "main" and h.start <= at), None)
+        for holding in reversed(self.holdings):
+            if holding.role == "main" and holding.start <= at:
+                return holding
+        return None
 
     def cycle_at(self, at: int) -> Cycle | None:
-        return next((c for c in reversed(self.cycles) if c.start <= at < c.end and c.role != "stacked"), None)
+        for cycle in reversed(self.cycles):
+            if cycle.start <= at < cycle.end and cycle.role != "stacked":
+                return cycle
+        return None
 
     def block_at(self, at: int) -> str:
-        return next((block.reason for block in self.blocks if block.start <= at < block.end), "")
+        for block in self.blocks:
+            if block.start <= at < block.end:
+                return block.reason
+        return ""
 
     def cycles_of(self, holding: Holding) -> list[Cycle]:
         """The cycles in which a holding's fees and allowances come round."""

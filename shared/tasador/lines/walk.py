@@ -51,14 +51,15 @@ class _Walk:
             if isinstance(account, str):
                 self.timeline.unbillable = account
                 continue
+            timed = order if at == order.at else order._replace(at=at)
             try:
-                effective_at = self._effective_at(account, order._replace(at=at))
+                effective_at = self._effective_at(account, timed)
                 if effective_at > at:
                     heapq.heappush(self.queue, (effective_at, place, order))
                 else:
-                    self._apply(account, order._replace(at=at))
+                    self._apply(account, timed)
             except NotAllowed as refusal:
-                self.timeline.verdicts.append(Verdict(order._replace(at=at), True, str(refusal)))
+                self.timeline.verdicts.append(Verdict(timed, True, str(refusal)))
         if self.tenure:
             self.tenure.advance(horizon - 1)
         return self.timeline

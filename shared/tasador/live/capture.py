@@ -116,9 +116,8 @@ class Capture:
             start = self._starts[line]
             sessions[line].update({(key, end): used for key, end, used in earlier.sessions if end > start})
         for line, key, end, used in self._db.rows(
-            f"""select line, {SESSION_KEY}, session_end, sum(used) from layered join starts using (line)
-                where round_by <> 'record' and session_id is not null and used > 0
-                  and started_at < start and session_end > start group by all"""
+            f"""select line, {SESSION_KEY}, session_end, sum(used) from sessioned join starts using (line)
+                where used > 0 and started_at < start and session_end > start group by all"""
         ):
             sessions[line][key, end] += used
         return sessions

@@ -4,8 +4,10 @@ from bisect import bisect_right
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache, partial
 from itertools import pairwise
 from typing import Generic, Literal, NamedTuple, TypeVar
+from zoneinfo import ZoneInfo
 
 from tasador.lines.book import Book, Span
 from tasador.lines.grants import Grant, grants_shaping
@@ -13,6 +15,7 @@ from tasador.lines.timeline import Holder, Timeline
 from tasador.rating.destinations import destinations_of
 from tasador.rating.lookback import sessions_since, unbilled_since
 from tasador.rating.profiles import Profile, rating_params
+from tasador.tariff.rates import Allowance
 
 Treatment = Literal["rate", "forward", "ignore"]
 BALANCE = " balance"
@@ -37,6 +40,9 @@ class Phase(IntEnum):
     BEFORE = 1
     """Earlier usage that a cycle or an allowance still depends on."""
     WITHIN = 2
+
+
+_OUTSIDE, _BEFORE, _WITHIN = map(int, Phase)
 
 
 class Segment(NamedTuple):
@@ -77,50 +83,54 @@ class Layout:
         self._rating_params: dict[tuple[str, int], list[str]] = {}
         self._list_numbers: dict[Hashable, int | None] = {}
         self._pools: dict[str, tuple[list[tuple[int, Grant, int]], int]] = {}
+        self._edges = cache(partial(_edges, scope.span, book.timezone))
         for cohort, timeline in self.timelines.items():
             for tenure in timeline.tenures:
                 self._add_tenure(cohort, tenure)
 
     def _add_tenure(self, cohort: int, tenure: Holder) -> None:
-        zone, span = tenure.tariff.timezone, self.scope.span
-        start, end = span.start(zone), span.end(zone)
+        start, end, own_start, own_end = self._edges(tenure.tariff.timezone)
         treatment = self.scope.treatment(tenure)
         since = start
         grants: list[tuple[int, Grant, int]] = []
         # A line that has left still counts for what it took from a pool that is alive.
         if treatment != "ignore" and tenure.end >= self._pools_of(tenure, start, end)[1]:
-            since, grants = self._reach(tenure, start, end)
+            since, grants = self._reach(tenure, start, end, treatment)
             self.since = min(self.since, since)
-        # Records that no segment holds count in the workspace's zone, so the tenure claims its own there.
-        own_start, own_end = span.start(self.book.timezone), span.end(self.book.timezone)
         edges = {since, start, end, own_start, own_end}
-        if treatment == "rate":
-            edges.update(tenure.changes(), (edge for _, g, _ in grants for edge in (g.start, g.end)))
-        first, last = max(min(since, own_start), tenure.start), min(max(end, own_end), tenure.end)
+        first, last = max(min(edges), tenure.start), min(max(edges), tenure.end)
         if first >= last:
             return
-        for low, high in pairwise([first, *sorted(edge for edge in edges if first < edge < last), last]):
+        if treatment == "rate":
+            edges |= tenure.changes()
+            for _, grant, _ in grants:
+                edges.update((grant.start, grant.end))
+        for low, high in pairwise([first, *sorted([edge for edge in edges if first < edge < last]), last]):
             is_outside = treatment == "ignore" or low < since or low >= end
-            phase = Phase.OUTSIDE if is_outside else Phase.BEFORE if low < start else Phase.WITHIN
+            phase = _OUTSIDE if is_outside else _BEFORE if low < start else _WITHIN
             if is_outside or treatment == "forward":
-                self.segments.append(Segment(cohort, low, high, phase.value, tenure.account))
+                self.segments.append(Segment(cohort, low, high, phase, tenure.account))
                 continue
-            live = [(number, g, level) for number, g, level in grants if g.start <= low < g.end]
-            for number, grant, level in live:
-                allowance = grant.allowance.id if grant.allowance else BALANCE
-                self.segment_grants.append(
-                    (len(self.segments), number, allowance, level, grant.size, grant.is_pooled)
-                )
-            params, cycle = tenure.params_at(low), tenure.cycle_at(low)
-            profile = self._profile(tenure, low, params, [grant for _, grant, _ in live])
-            lists = self._lists(self.profiles[profile], params)
+            allowances = {}
+            for number, grant, level in grants:
+                if grant.start <= low < grant.end:
+                    name = grant.allowance.id if grant.allowance else BALANCE
+                    self.segment_grants.append(
+                        (len(self.segments), number, name, level, grant.size, grant.is_pooled)
+                    )
+                    if grant.allowance:
+                        allowances[id(grant.allowance)] = grant.allowance
+            profile, lists = self._profile(tenure, low, allowances)
+            cycle = tenure.cycle_at(low)
             is_due = cycle is not None and start <= cycle.billed_at < end
             cycle_start = cycle.start if cycle else None
             self.segments.append(
-                Segment(cohort, low, high, phase.value, tenure.account, profile, lists, cycle_start, is_due)
+                Segment(cohort, low, high, phase, tenure.account, profile, lists, cycle_start, is_due)
             )
 
-    def _reach(self, tenure: Holder, start: int, end: int) -> tuple[int, list[tuple[int, Grant, int]]]:
+    def _reach(
+        self, tenure: Holder, start: int, end: int, treatment: Treatment
+    ) -> tuple[int, list[tuple[int, Grant, int]]]:
         """How far back the tenure's usage matters, and the grants since then, numbered and levelled."""
         pools, since = self._pools_of(tenure, start, end)
         if self.scope.reaches_back:
@@ -128,6 +138,8 @@ class Layout:
         own, since = grants_shaping(tenure, min(since, unbilled_since(tenure, start)), end)
         if since < start and not self.scope.reaches_back:
             since = min(since, sessions_since(tenure, since))
+        if treatment == "forward":
+            return since, []
         self.tenure_grants[tenure] = range(len(self.grants), len(self.grants) + len(own))
         return since, self._register(own, 0) + pools
 
@@ -148,25 +160,26 @@ class Layout:
             self.grants.append(grant)
         return levelled
 
-    def _profile(self, tenure: Holder, at: int, params: Mapping[str, str], grants: Sequence[Grant]) -> int:
-        tariff = tenure.tariff
+    def _profile(
+        self, tenure: Holder, at: int, allowances: Mapping[int, Allowance]
+    ) -> tuple[int, int | None]:
+        """Its number, and that of the line's lists. `allowances` are by identity."""
+        tariff, params = tenure.tariff, tenure.params_at(at)
         started = bisect_right(tariff.starts, at)
-        version = max(started - 1, 0)
+        version = started - 1 if started else 0
         if (tariff.id, version) not in self._rating_params:
             self._rating_params[tariff.id, version] = rating_params(tariff.versions[version])
-        used = tuple(
-            (name, params[name]) for name in self._rating_params[tariff.id, version] if name in params
-        )
-        products = tuple(dict.fromkeys(holding.product for holding in tenure.held_at(at)))
-        allowances = {id(grant.allowance): grant.allowance for grant in grants if grant.allowance}
+        used = tuple([(n, params[n]) for n in self._rating_params[tariff.id, version] if n in params])
+        products = tuple({holding.product: None for holding in tenure.held_at(at)})
         block = tenure.block_at(at) if started else "unpriced"
         key = (tariff.id, version, products, used, frozenset(allowances), block)
-        if key not in self._profiles:
-            self._profiles[key] = len(self.profiles)
+        if (number := self._profiles.get(key)) is None:
+            number = self._profiles[key] = len(self.profiles)
             self.profiles.append(
                 Profile(tariff, version, products, dict(used), list(allowances.values()), block)
             )
-        return self._profiles[key]
+        profile = self.profiles[number]
+        return number, self._lists(profile, params) if profile.lists else None
 
     def _lists(self, profile: Profile, params: Mapping[str, str]) -> int | None:
         key = (profile.tariff.id, tuple((name, params[name]) for name in profile.lists if name in params))
@@ -178,6 +191,11 @@ class Layout:
             pairs = tuple((number, " ".join(listing)) for number, listing in sorted(names.items()))
             self._list_numbers[key] = self.lists.of(pairs) if pairs else None
         return self._list_numbers[key]
+
+
+def _edges(span: Span, own: ZoneInfo, zone: ZoneInfo) -> tuple[int, int, int, int]:
+    """Records that no segment holds count in the workspace's zone, so a tenure claims its own there too."""
+    return span.start(zone), span.end(zone), span.start(own), span.end(own)
 
 
 def _compete(one: Grant, other: Grant) -> bool:

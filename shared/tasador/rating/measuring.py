@@ -20,7 +20,7 @@ case when unit = 's' then duration_s
          then coalesce(greatest((chars + chars_per_event - 1) // chars_per_event, 1), 1) end"""
 
 SESSION_KEY = "md5_number_lower(concat_ws(chr(31), session_id, rule, promotional, session_end))"
-"""Over `layered`: names on its line what is rounded as one."""
+"""Over `sessioned`: names on its line what is rounded as one."""
 
 
 def measure(db: Database, terms: TermTables, resumes: bool = False) -> None:
@@ -31,11 +31,13 @@ def measure(db: Database, terms: TermTables, resumes: bool = False) -> None:
     db.run(_BILLABLE)
     db.run(
         f"""create or replace view layered as
-            select termed.*, day, {_USED} as used,
-                   if(round_by = 'session_day', next_day, next_period) as session_end
+            select *, {_USED} as used
             from (select placed.rowid as id, placed.*, resolution, layer, {terms.columns_sql}
-                  from placed join layers using (kind) join terms using (term)) termed
-            left join days on days.days = termed.days and time_slot = started_at // {SLOT_S}"""
+                  from placed join layers using (kind) join terms using (term));
+            create or replace view sessioned as
+            select layered.*, if(round_by = 'session_day', next_day, next_period) as session_end
+            from layered left join days on days.days = layered.days and time_slot = started_at // {SLOT_S}
+            where round_by <> 'record' and session_id is not null"""
     )
     if not terms.has_sessions:
         db.run(
@@ -45,19 +47,21 @@ def measure(db: Database, terms: TermTables, resumes: bool = False) -> None:
         return
     # Rounding the running total gives each partial record its part, and the session is rounded once.
     carried = f"""(select coalesce(any_value(carried), 0) from carried_sessions c
-                   where c.line = layered.line and c.session_key = {SESSION_KEY})"""
-    db.run(
+                   where c.line = sessioned.line and c.session_key = {SESSION_KEY})"""
+    db.run_as_written(
         f"""create or replace table session_parts as
             select id, layer, (sum(used) over session - used + {carried if resumes else 0})::bigint as earlier
-            from layered where round_by <> 'record' and session_id is not null
-            window session as (partition by line, session_id, rule, promotional, session_end
+            from sessioned
+            -- A number sorts quicker than a rule's id.
+            join (select term, min(term) over (partition by rule) as rule_number from terms) using (term)
+            window session as (partition by line, session_id, rule_number, promotional, session_end
                                order by started_at, record_id, used, copy, peer, service, direction
                                rows unbounded preceding)
             qualify earlier > 0"""
     )
     db.run(
         """create or replace view measured as
-           select layered.*, billable(coalesce(earlier, 0), covered, first, step) as before,
+           select layered.*, if(earlier is null, 0, billable(earlier, covered, first, step)) as before,
                   billable(coalesce(earlier, 0) + used, covered, first, step) - before as quantity
            from layered left join session_parts using (id, layer)"""
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from threading import Lock
 
 from tasador.lines.book import Book
 from tasador.rating.decks import apply_decks
@@ -12,6 +13,9 @@ from tasador.rating.measuring import measure
 from tasador.rating.placing import Placing
 from tasador.rating.pricing import price
 from tasador.rating.term_tables import TermTables
+
+_LAYING_OUT = Lock()
+"""It is all Python. Two threads at once would both end late, and leave a core idle until then."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,8 @@ def rate_lines(
     To go on from records rated earlier, `load_carried` loads `carried_uses` and `carried_sessions`.
     """
     db = book.db
-    layout = Layout(book, scope)
+    with _LAYING_OUT:
+        layout = Layout(book, scope)
     empty = read_accepted(layout.since, layout.until)
     resumes = load_carried is not None
     if load_carried:

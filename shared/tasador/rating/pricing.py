@@ -2,13 +2,12 @@
 
 from tasador.database import Database
 from tasador.rating.bands import Bands
-from tasador.rating.calendar import SLOT_S
 
 FIRST_DRAW_LAYER = 100
 """What a record draws from an allowance that has a price is a layer from here up."""
 
 _KEPT = """id, line, record_id, copy, service, direction, started_at, peer, visited, duration_s, bytes,
-           cost, interconnect, promotional, source, source_row, span, segment, phase, resolution, day"""
+           cost, interconnect, promotional, source, source_row, span, segment, phase, resolution"""
 
 
 def price(db: Database, bands: Bands) -> None:
@@ -40,7 +39,7 @@ def price(db: Database, bands: Bands) -> None:
 
 def _define_charged(db: Database, bands: int) -> None:
     term_columns = """term, rule, version, outcome, reason, unit, covered, total, by_line,
-                      schedule, cost_field, cap,
+                      days, schedule, cost_field, cap,
                       setup, second_setup, cost_factor, divisor, ticks, safe_quantity, """
     term_columns += ", ".join(f"price_{band}" for band in range(bands))
     db.run(
@@ -61,8 +60,7 @@ def _define_charged(db: Database, bands: int) -> None:
                            as layer,
                        {term_columns}, 0 as before, quantity, 0 as included, null::integer as first_grant
                 from charges join terms using (term)
-                join (select placed.rowid as id, * from placed join kinds using (kind)) using (id)
-                left join days on days.days = terms.days and time_slot = started_at // {SLOT_S}"""
+                join (select placed.rowid as id, * from placed join kinds using (kind)) using (id)"""
         )
         rows += " union all from priced_draws"
     db.run(

@@ -6,6 +6,7 @@ from pathlib import Path
 from tasador.database import MANY_ROWS, Database, parquet_scan, quoted
 from tasador.lines.timeline import Holder
 from tasador.model.tables import RATED_COLUMNS
+from tasador.rating.calendar import SLOT_S
 from tasador.rating.layout import Phase
 from tasador.rating.pipeline import Rating
 from tasador.rating.placing import NO_SPAN
@@ -136,19 +137,21 @@ def _write_tallies(db: Database, rating: Rating, records: Path, path: Path) -> N
     )
     # Leaving these out has every amount worked out twice, so the records say whether there are any.
     is_any_too_large = db.value(f"select count(*) from {parquet_scan([records])} where reason = {_TOO_LARGE}")
+    by_day = db.value("select count(*) from terms where total = 'day'")
+    days = f"""left join days on days.days = if(total = 'day', outcomes.days, null)
+                             and time_slot = started_at // {SLOT_S}"""
     by_band = ", ".join(f"sum(seconds_{band}) as seconds_{band}" for band in range(rating.bands))
     seconds = ", ".join(f"sum(seconds_{band})" for band in range(rating.bands))
     db.run_as_written(
         f"""copy (
                 with by_span as materialized (
-                    select span, term, service, promotional,
-                           case when total = 'day' then day end as day,
+                    select span, term, service, promotional, {"day" if by_day else "null::bigint"} as day,
                            sum(quantity) as quantity, sum(charged) as charged, sum(included) as included,
                            sum(setups) as setups, sum(second_setups) as second_setups, sum(amount) as amount,
                            sum(own_cost) as cost,
                            sum(case when own_cost is null then charged end) as uncosted,
                            {by_band}
-                    from outcomes
+                    from outcomes {days if by_day else ""}
                     where rule is not null and (phase = {Phase.WITHIN:d} or total = 'cycle')
                       {"and not is_too_large" if is_any_too_large else ""}
                     group by all)

@@ -34,26 +34,30 @@ def write_watched(db: Database, layout: Layout, path: Path) -> None:
         | {"least": "bigint", "share": "bigint", "share_of": "bigint", "peers": "bigint"},
         rows,
     )
-    watched = f"""
-        select *, case unit when 's' then duration_s when 'B' then bytes else 1 end as quantity
-        from placed join watches using (profile, service)
-        join (select segment, account from segments) using (segment)
-        where phase = {Phase.WITHIN:d} and {bool(rows)}"""
+    watched = f"""join watches using (profile, service)
+                  join (select segment, account from segments) using (segment)
+                  where phase = {Phase.WITHIN:d} and {bool(rows)}"""
     # Counting distinct peers is the costly part, so it is done only for the lines that pass the rest.
     db.run(
         f"""create or replace table suspicious as
+            with summed as (
+                select span, service, direction, count(*) as records, sum(duration_s) as s, sum(bytes) as b
+                from placed where {bool(rows)} group by all)
             select account, line, name, clause, unit, peers,
                    coalesce(sum(quantity) filter (direction = 'out'), 0) as outgoing,
                    coalesce(sum(quantity) filter (direction = 'in'), 0) as incoming
-            from ({watched}) group by account, line, name, clause, unit, peers, least, share, share_of
+            from (select *, case unit when 's' then s when 'B' then b else records end as quantity
+                  from summed join spans using (span) {watched})
+            group by account, line, name, clause, unit, peers, least, share, share_of
             having outgoing >= least and (share is null or incoming * share_of <= outgoing * share)
-               and count(*) filter (direction = 'out') >= coalesce(peers, 0)"""
+               and coalesce(sum(records) filter (direction = 'out'), 0) >= coalesce(peers, 0)"""
     )
     db.run(
         f"""copy (
                 select account, line, name, s.clause, s.unit, outgoing::decimal(38) as outgoing,
                        incoming::decimal(38) as incoming, count(distinct peer) as distinct_peers
-                from suspicious s join ({watched} and direction = 'out') using (account, line, name)
+                from suspicious s join (from placed {watched} and direction = 'out')
+                  using (account, line, name)
                 group by account, line, name, s.clause, s.unit, outgoing, incoming, s.peers
                 having distinct_peers >= coalesce(s.peers, 0))
             to {quoted(path)}"""

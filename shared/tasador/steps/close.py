@@ -64,7 +64,7 @@ def take_in(store: Store, progress: Progress | None = None) -> dict[str, str]:
 
 def calculate(run: Run, progress: Progress | None = None) -> None:
     shards = [shard for _, shard in run.plan.rate_tasks()]
-    with Run(run.store, run.plan) as twin:  # with a database of its own
+    with run.twin() as twin:
         own = [partial(rate, run, task) for task, shard in enumerate(shards) if shard.number % 2 == 0]
         beside = [partial(rate, twin, task) for task, shard in enumerate(shards) if shard.number % 2]
         run_lanes("Rating", progress, own, beside)

@@ -1,8 +1,8 @@
 """One attempt at a close: its plan, its work files, and the desk that its tasks share."""
 
 import json
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -53,6 +53,14 @@ class Run:
             inputs = self.inputs.keeping(self.ledger.objects.load(Accounts, part.kept).accounts)
             self._desk = part.kept, self._open.enter_context(open_desk(inputs))
         return self._desk[1]
+
+    @contextmanager
+    def twin(self) -> Iterator["Run"]:
+        """The same run with a desk of its own, for another thread."""
+        with Run(self.store, self.plan) as other:
+            yield other
+            if self._desk and other._desk and self._desk[0] == other._desk[0]:
+                self._desk[1].book.learn_from(other._desk[1].book)
 
     def work_key(self, name: str) -> str:
         return _work_key(self.plan.period, self.id, name)

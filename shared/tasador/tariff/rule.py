@@ -29,7 +29,7 @@ class ChargeRule(Rule):
 
 
 def satisfies(params: Mapping[str, str], when: When) -> bool:
-    return all(params.get(name) in values for name, values in when.items())
+    return not when or all(params.get(name) in values for name, values in when.items())
 
 
 class Step(Frozen):

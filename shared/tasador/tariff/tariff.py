@@ -31,7 +31,7 @@ class Tariff:
 
     def at(self, instant: int) -> Version:
         """The version in force. Orders from before the first version are read with it."""
-        return self.versions[max(bisect_right(self.starts, instant) - 1, 0)]
+        return self.versions[bisect_right(self.starts, instant, 1) - 1]
 
     def labelled(self, label: str) -> Version:
         return self._by_label[label]

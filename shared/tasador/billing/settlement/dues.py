@@ -8,7 +8,7 @@ from tasador.billing.settlement.activity import with_service
 from tasador.billing.settlement.charges import Line
 from tasador.billing.settlement.sheet import Group, Sheet
 from tasador.lines.timeline import Holder, Holding, Stay
-from tasador.model.period import FOREVER, add_months, local_day
+from tasador.model.period import add_months, local_day
 from tasador.tariff.fees import Fee, Free
 from tasador.tariff.version import Version
 
@@ -48,17 +48,14 @@ def dues_of(sheet: Sheet) -> Iterator[Due]:
 
 
 def _of_holding(sheet: Sheet, group: Group, holding: Holding) -> Iterator[Due]:
-    holder, tariff = group.holder, sheet.tariff
-    for version, start, end in zip(
-        tariff.versions, [-FOREVER, *tariff.starts[1:]], [*tariff.starts[1:], FOREVER], strict=True
-    ):
-        start, end = max(start, sheet.start), min(end, sheet.end)
-        if start >= end or holding.product not in version.products:
+    holder = group.holder
+    for version, start, end in sheet.versions:
+        if holding.product not in version.products:
             continue
         for fee in version.products[holding.product].fees:
             for stay in _stays(holder, holding, fee, start, end):
                 at = max(stay.start, start)
-                params = holder.params_at(at) | (holding.params if holding.role == "one_off" else {})
+                params = holder.params_for(holding, at)
                 days = stay.days_in(sheet.period, sheet.zone)
                 if fee.applies(params) and (fee.proration == "none" or days[0] < days[1]):
                     is_free = bool(fee.free and _is_free(holder, holding, fee.free))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from tasador.billing.settlement.charges import Charges, Line
@@ -43,6 +43,9 @@ class Sheet:
         self.tariff, self.zone = account.tariff, account.tariff.timezone
         self.start, self.end = period.start(self.zone), period.end(self.zone)
         self.version = self.tariff.at(self.end - 1)
+        edges = [self.start, *(at for at in self.tariff.starts[1:] if self.start < at < self.end), self.end]
+        self.versions = [(self.tariff.at(start), start, end) for start, end in pairwise(edges)]
+        """Each that is in force in the period, with from when and until when."""
         self.params: Mapping[str, str] = account.params_at(self.end - 1)
         self.line_groups = groups
         """Costly to go through: a large account's are worked out anew each time."""
