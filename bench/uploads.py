@@ -10,7 +10,7 @@ import argparse
 import random
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from pathlib import Path
 from statistics import median
@@ -88,8 +88,8 @@ class Month:
             rows.append(f"{self.uploads}-{number},{line},data,{at},{size},{line}-{at // 21_600}")
         return "\n".join(rows)
 
-    def top_up(self) -> str:
-        return _orders([f"{self.now},A,{FIRST_LINE},add,topup-5gb"])
+    def top_up(self, line: int) -> str:
+        return _orders([f"{self.now},A,{FIRST_LINE + line},add,topup-5gb"])
 
     def ingest(self, folder: str, text: str) -> None:
         self.uploads += 1
@@ -122,17 +122,21 @@ class Month:
 
 
 def costs_at(month: Month, file: int, between: int) -> dict[str, Cost]:
-    """The median of the files up to that one; then a file from much earlier, and an order."""
+    """Medians: of the files up to that one, then of files from much earlier, then of orders."""
     while (done := (month.now - START) // month.step_s) < file - SAMPLES:
         month.ingest("cdr", month.next_file())
         if (done + 1) % between == 0:
             month.catch_up()
     month.catch_up()
-    samples = [month.measure("cdr", month.next_file()) for _ in range(SAMPLES)]
+    late_s = file * month.step_s * 3 // 4
+    uploads: dict[str, Callable[[int], Cost]] = {
+        "usage": lambda _: month.measure("cdr", month.next_file()),
+        "late usage": lambda _: month.measure("cdr", month.next_file(late_s)),
+        "top-up": lambda line: month.measure("orders", month.top_up(line)),
+    }
     return {
-        "usage": Cost(*map(median, zip(*samples, strict=True))),
-        "late usage": month.measure("cdr", month.next_file(late_s=(month.now - START) * 3 // 4)),
-        "top-up": month.measure("orders", month.top_up()),
+        kind: Cost(*map(median, zip(*map(upload, range(SAMPLES)), strict=True)))
+        for kind, upload in uploads.items()
     }
 
 

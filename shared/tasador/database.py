@@ -81,6 +81,10 @@ class Database:
         )
 
 
+def cores() -> int:
+    return int(os.environ.get("TASADOR_THREADS") or os.cpu_count() or 1)
+
+
 def quoted(path: Path | str) -> str:
     """A path as an SQL literal, for views and COPY, which take no bound values."""
     return "'" + str(path).replace("'", "''") + "'"

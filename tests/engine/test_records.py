@@ -60,7 +60,40 @@ def test_what_cannot_be_worked_out_is_held_and_the_rest_is_billed():
     )
     assert march.outcomes() == ["held", "held", "billed", "held", "held"]
     assert all(record["reason"] for record in march.records if record["outcome"] == "held")
-    assert march.amount() == 1
+    assert [(line.quantity, line.amount) for line in march.lines()] == [(1, 1)]
+
+
+def test_a_total_beyond_64_bits_is_exact():
+    dear = tariff("products: {plan: {rates: [{match: {service: data}, price: 1, per: 1 B}]}}")
+    usage = "line,service,started_at,bytes\n1,data,2025-03-01,60000000001\n1,data,2025-03-02,60000000002"
+    assert bill(dear, "2025-03", ONE_LINE, usage).amount() == 120_000_000_003
+
+
+def test_schedules_of_two_and_three_bands_and_none_price_side_by_side():
+    mixed = tariff("""
+        schedules:
+          two: {windows: [{band: night, hours: 00:00-06:00}], otherwise: day}
+          three: {windows: [{band: a, hours: 22:00-23:00}, {band: c, hours: 00:00-01:00}], otherwise: b}
+        products:
+          plan:
+            rates:
+              - {match: {service: voice}, schedule: two, prices: {night: 1, day: 2}, per: 1 h}
+              - match: {service: video}
+                schedule: three
+                prices: {a: 100, b: 10, c: 1}
+                per: 1 h
+                first: 3 h
+              - {match: {service: sms}, price: 7}
+    """)
+    usage = """
+        line,service,started_at,duration_s
+        1,sms,2025-03-01T00:00,
+        1,voice,2025-03-10T05:30,3600
+        1,video,2025-03-31T22:30,1
+        """
+    # The last is rounded up into the next month: half an hour of a, an hour of b and of c, half of b.
+    amounts = [record["amount"] for record in bill(mixed, "2025-03", ONE_LINE, usage).records]
+    assert amounts == [7, Decimal("1.5"), 50 + 10 + 1 + 5]
 
 
 def test_a_cap_of_nothing_and_a_negative_price_are_taken_as_written():

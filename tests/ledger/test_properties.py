@@ -78,6 +78,7 @@ def test_shards_and_batches_change_no_document(tmp_path, monkeypatch):
 
     whole = bill(Books(tmp_path / "whole", KNOTTED, ACCOUNTS))
     monkeypatch.setattr(calculate, "ROWS_PER_TASK", 8)
+    monkeypatch.setenv("TASADOR_THREADS", "2")
     monkeypatch.setattr(plan_batches, "ACCOUNTS_PER_BATCH", 1)
     monkeypatch.setattr(issue_manifest, "ITEMISING", TaskLimits(records=8, accounts=2))
     split = bill(Books(tmp_path / "split", KNOTTED, ACCOUNTS))

@@ -1,13 +1,14 @@
 """However the work of a close is split, the documents are the same."""
 
 import re
+import threading
 
 import pytest
 
 from tasador.billing.settlement import groups
 from tasador.database import Database
 from tasador.lines import book
-from tasador.steps import calculate, plan_batches, rate_lots
+from tasador.steps import calculate, close, plan_batches, rate_lots
 from tasador.steps.plan_orders import Ordered
 from tasador.storage.folder import FolderStore
 from tasador.storage.ledger import Ledger
@@ -82,6 +83,31 @@ def test_lines_that_are_not_kept_in_memory_bill_the_same(books, monkeypatch, kep
     summary = books.commit("2025-01")
     assert books.nets() == NETS
     assert [(notice.line, notice.kind) for notice in summary.notices] == [(LINE_C, "order_refused")]
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_settling_follows_no_line_that_a_lane_has_followed(books, monkeypatch, cores):
+    monkeypatch.setattr(calculate, "ROWS_PER_TASK", 1)
+    monkeypatch.setenv("TASADOR_THREADS", str(cores))
+    follow, threads = book.follow_line, []
+
+    def noted(*arguments):
+        threads.append(threading.get_ident())
+        return follow(*arguments)
+
+    monkeypatch.setattr(book, "follow_line", noted)
+    books.close("2025-01")
+    assert books.nets() == NETS
+    assert (len(threads), len(set(threads))) == (4, cores)
+
+
+def test_annexes_written_beside_the_invoices_are_whole(books, monkeypatch):
+    monkeypatch.setattr(close, "_WORTH_A_LANE", 0)
+    monkeypatch.setenv("TASADOR_THREADS", "2")
+    books.close("2025-01")
+    annexes = sorted(books.root.glob("documents/2025-01/*/usage*.csv"))
+    assert [len(path.read_text().splitlines()) - 1 for path in annexes] == [1, 2, 1]
+    assert books.nets() == NETS
 
 
 def test_a_batch_has_fewer_lines_where_they_have_more_records():

@@ -10,7 +10,7 @@ from tasador.live.checkpoint import ROW_COLUMNS, Checkpoint, Row, basis_of, bind
 from tasador.model.period import DAY_S, FOREVER
 from tasador.model.shards import Shard
 from tasador.rating.carried import Use
-from tasador.rating.measuring import SESSION_KEY
+from tasador.rating.measuring import SESSION_KEY, SESSIONED
 from tasador.rating.reach import Reach
 from tasador.rating.source import UsageSource
 from tasador.rating.state import StateRating
@@ -116,7 +116,8 @@ class Capture:
             start = self._starts[line]
             sessions[line].update({(key, end): used for key, end, used in earlier.sessions if end > start})
         for line, key, end, used in self._db.rows(
-            f"""select line, {SESSION_KEY}, session_end, sum(used) from sessioned join starts using (line)
+            f"""select line, {SESSION_KEY}, session_end, sum(used)
+                from {SESSIONED} join starts using (line)
                 where used > 0 and started_at < start and session_end > start group by all"""
         ):
             sessions[line][key, end] += used

@@ -19,8 +19,12 @@ case when unit = 's' then duration_s
      when unit is not null
          then coalesce(greatest((chars + chars_per_event - 1) // chars_per_event, 1), 1) end"""
 
+SESSIONED = f"""(
+    select layered.*, if(round_by = 'session_day', next_day, next_period) as session_end
+    from layered left join days on days.days = layered.days and time_slot = started_at // {SLOT_S}
+    where round_by <> 'record' and session_id is not null) sessioned"""
 SESSION_KEY = "md5_number_lower(concat_ws(chr(31), session_id, rule, promotional, session_end))"
-"""Over `sessioned`: names on its line what is rounded as one."""
+"""Over SESSIONED: names on its line what is rounded as one."""
 
 
 def measure(db: Database, terms: TermTables, resumes: bool = False) -> None:
@@ -33,11 +37,7 @@ def measure(db: Database, terms: TermTables, resumes: bool = False) -> None:
         f"""create or replace view layered as
             select *, {_USED} as used
             from (select placed.rowid as id, placed.*, resolution, layer, {terms.columns_sql}
-                  from placed join layers using (kind) join terms using (term));
-            create or replace view sessioned as
-            select layered.*, if(round_by = 'session_day', next_day, next_period) as session_end
-            from layered left join days on days.days = layered.days and time_slot = started_at // {SLOT_S}
-            where round_by <> 'record' and session_id is not null"""
+                  from placed join layers using (kind) join terms using (term))"""
     )
     if not terms.has_sessions:
         db.run(
@@ -51,7 +51,7 @@ def measure(db: Database, terms: TermTables, resumes: bool = False) -> None:
     db.run_as_written(
         f"""create or replace table session_parts as
             select id, layer, (sum(used) over session - used + {carried if resumes else 0})::bigint as earlier
-            from sessioned
+            from {SESSIONED}
             -- A number sorts quicker than a rule's id.
             join (select term, min(term) over (partition by rule) as rule_number from terms) using (term)
             window session as (partition by line, session_id, rule_number, promotional, session_end

@@ -12,7 +12,7 @@ _KEPT = """id, line, record_id, copy, service, direction, started_at, peer, visi
 
 def price(db: Database, bands: Bands) -> None:
     """Defines the view `priced`."""
-    _define_charged(db, bands.count)
+    charged = _charged_sql(db, bands.count)
     prices = [f"price_{band}" for band in range(bands.count)]
     has_rebates = db.value(f"select bool_or(least(setup, second_setup, {', '.join(prices)}) < 0) from terms")
 
@@ -33,11 +33,11 @@ def price(db: Database, bands: Bands) -> None:
                 select *, case when own_cost is null and charged <= safe_quantity
                                then {rounded(by_units("bigint"))}
                                when divisor is not null then try_cast({wide} as bigint) end as uncapped
-                from ({bands.split_sql("charged")}))"""
+                from ({bands.split_sql(charged)}))"""
     )
 
 
-def _define_charged(db: Database, bands: int) -> None:
+def _charged_sql(db: Database, bands: int) -> str:
     term_columns = """term, rule, version, outcome, reason, unit, covered, total, by_line,
                       days, schedule, cost_field, cap,
                       setup, second_setup, cost_factor, divisor, ticks, safe_quantity, """
@@ -63,8 +63,7 @@ def _define_charged(db: Database, bands: int) -> None:
                 join (select placed.rowid as id, * from placed join kinds using (kind)) using (id)"""
         )
         rows += " union all from priced_draws"
-    db.run(
-        f"""create or replace view charged as
+    return f"""(
             select *,
                    -- A record that starts inside an allowance pays no set-up, so nothing comes with one.
                    case when included > 0 then quantity - included
@@ -73,5 +72,4 @@ def _define_charged(db: Database, bands: int) -> None:
                    (included = 0 and before <= covered and before + quantity > covered)::bigint
                        as second_setups,
                    case cost_field when 'cost' then cost when 'interconnect' then interconnect end as own_cost
-            from ({rows})"""
-    )
+            from ({rows}))"""

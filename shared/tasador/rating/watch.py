@@ -1,9 +1,13 @@
 """Lines whose traffic crosses a tariff's thresholds for machine or SIM-box use."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from tasador.database import Database, quoted
 from tasador.rating.layout import Layout, Phase
+
+_COLUMNS = dict.fromkeys(("account", "line", "name", "clause", "unit"), "varchar")
+_COLUMNS |= {"outgoing": "decimal(38)", "incoming": "decimal(38)", "distinct_peers": "bigint"}
 
 
 def write_watched(db: Database, layout: Layout, path: Path) -> None:
@@ -22,6 +26,14 @@ def write_watched(db: Database, layout: Layout, path: Path) -> None:
             )
             if watch.applies(profile.params):
                 rows += [(number, service, watch.name, watch.clause, *limits) for service in watch.service]
+    if rows:
+        _write_crossed(db, rows, path)
+    else:
+        db.load("unwatched", _COLUMNS, [])
+        db.run(f"copy unwatched to {quoted(path)}")
+
+
+def _write_crossed(db: Database, rows: Sequence[Sequence[object]], path: Path) -> None:
     db.load(
         "watches",
         {
@@ -36,13 +48,13 @@ def write_watched(db: Database, layout: Layout, path: Path) -> None:
     )
     watched = f"""join watches using (profile, service)
                   join (select segment, account from segments) using (segment)
-                  where phase = {Phase.WITHIN:d} and {bool(rows)}"""
+                  where phase = {Phase.WITHIN:d}"""
     # Counting distinct peers is the costly part, so it is done only for the lines that pass the rest.
     db.run(
         f"""create or replace table suspicious as
             with summed as (
                 select span, service, direction, count(*) as records, sum(duration_s) as s, sum(bytes) as b
-                from placed where {bool(rows)} group by all)
+                from placed group by all)
             select account, line, name, clause, unit, peers,
                    coalesce(sum(quantity) filter (direction = 'out'), 0) as outgoing,
                    coalesce(sum(quantity) filter (direction = 'in'), 0) as incoming

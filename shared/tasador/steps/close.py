@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+from tasador.database import cores
 from tasador.model.close import CloseOptions, CloseSummary, Progress
 from tasador.model.manifest import Manifest
 from tasador.model.period import Period
@@ -63,20 +64,23 @@ def take_in(store: Store, progress: Progress | None = None) -> dict[str, str]:
 
 
 def calculate(run: Run, progress: Progress | None = None) -> None:
-    shards = [shard for _, shard in run.plan.rate_tasks()]
+    own: list[Task] = []
+    beside: list[Task] = []
     with run.twin() as twin:
-        own = [partial(rate, run, task) for task, shard in enumerate(shards) if shard.number % 2 == 0]
-        beside = [partial(rate, twin, task) for task, shard in enumerate(shards) if shard.number % 2]
+        for task, (_, shard) in enumerate(run.plan.rate_tasks()):
+            lane, runner = (beside, twin) if shard.number % 2 and cores() > 1 else (own, run)
+            lane.append(partial(rate, runner, task))
         run_lanes("Rating", progress, own, beside)
     run_lanes("Settling", progress, [partial(settle, run, task) for task in range(run.plan.batches)])
 
 
 def _issue(ledger: Ledger, manifest: Manifest, progress: Progress | None) -> CloseSummary:
-    is_large = sum(manifest.calculations[manifest.period].tally.outcomes.values()) > _WORTH_A_LANE
+    records = sum(manifest.calculations[manifest.period].tally.outcomes.values())
+    has_lanes = records > _WORTH_A_LANE and cores() > 1
     own: list[Task] = []
     annexes: list[Task] = []
     for task in unfinished_tasks(ledger, manifest):
-        lane = annexes if is_large and task >= len(manifest.batches) else own
+        lane = annexes if has_lanes and task >= len(manifest.batches) else own
         lane.append(partial(render_files, ledger, manifest, task))
     run_lanes("Writing documents", progress, own, annexes)
     return finish_close(ledger.store, manifest.period)
