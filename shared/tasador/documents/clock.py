@@ -1,4 +1,4 @@
-"""Local times as two small tables. Joining them takes a third of the time of formatting each instant."""
+"""Local times as two small tables. Joining them is quicker than formatting each instant."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime

@@ -96,7 +96,7 @@ def _cut(path: Path, annexes: Sequence[Annex]) -> None:
     with path.open("rb") as text:
         for block in iter(partial(text.read, _BLOCK_BYTES), b""):
             rows, start = block + text.readline(), 0
-            # Many times quicker than `split`.
+            # `split` would go byte by byte.
             while (end := rows.find(_MARK, start)) >= 0:
                 annexes[rank].write(rows[start:end])
                 rank, start = rank + 1, end + 2

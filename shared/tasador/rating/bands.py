@@ -35,7 +35,7 @@ class Bands:
             f"seconds_{n}": f"(b.base_{n} + b.slope_{n} * ends_at) - (a.base_{n} + a.slope_{n} * charged_at)"
             for n in range(1, self.count)
         }
-        # DuckDB looks a dense key up in an array, ten times quicker than a left join. So every row has one.
+        # DuckDB looks a dense key up in an array, but only in an inner join. So every row has one.
         return f"""
             select *, charged - {" - ".join(others)} as seconds_0 from (
                 select timed.*, {", ".join(f"{sql} as {name}" for name, sql in others.items())}

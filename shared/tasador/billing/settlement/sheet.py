@@ -11,7 +11,7 @@ from tasador.billing.settlement.charges import Charges, Line
 from tasador.lines.timeline import Holder, Holding
 from tasador.model.money import CENT_DECIMALS, Exact, from_ticks
 from tasador.model.period import Period
-from tasador.rating.results import products_with_line_rules
+from tasador.rating.tallying import products_with_line_rules
 from tasador.tariff.products import Product
 from tasador.tariff.values import Selector
 

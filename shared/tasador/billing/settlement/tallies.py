@@ -44,7 +44,7 @@ class Tally(NamedTuple):
 def read_tallies(db: Database, folders: Iterable[Path]) -> dict[str, list[Tally]]:
     """By account, for those in the table `settled_accounts`."""
     scan = parquet_scan(folder / TALLIES for folder in folders)
-    # Python gets a 128-bit integer ten times slower, and few sums need one.
+    # Python is slow to get a 128-bit integer, and few sums need one.
     largest = db.value(f"select max(greatest({', '.join(f'abs({name})' for name in _SUMS)})) from {scan}")
     whole = "bigint" if (largest or 0) < 2**63 else "hugeint"
     found = defaultdict(list)

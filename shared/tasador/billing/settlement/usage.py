@@ -12,7 +12,7 @@ from tasador.billing.settlement.sheet import Sheet
 from tasador.billing.settlement.tallies import Tally
 from tasador.model.money import TICKS, Exact, plain, to_ticks
 from tasador.model.statement import Section
-from tasador.rating.results import PRODUCT_SEPARATOR
+from tasador.rating.tallying import PRODUCT_SEPARATOR
 from tasador.rating.terms import record_decimals, unit_price
 from tasador.tariff.rates import Rate
 from tasador.tariff.version import Version
