@@ -3,12 +3,15 @@
 import os
 import random
 
+import duckdb
 import pytest
 
+from tasador.database import Database
 from tasador.model.manifest import TaskLimits
+from tasador.rating import records as accepted_records
 from tasador.steps import calculate, issue_manifest, plan_batches
 from tasador.steps.verify import verify_books
-from tests.ledger.books import KNOTTED, LINE_A, LINE_B, LINE_C, Books
+from tests.ledger.books import KNOTTED, LINE_A, LINE_B, LINE_C, Books, call
 
 MONTHS = ("2025-01", "2025-02", "2025-03")
 SEEDS = range(int(os.environ.get("LEDGER_SEEDS", 1)))
@@ -86,6 +89,37 @@ def test_shards_and_batches_change_no_document(tmp_path, monkeypatch):
     assert len(split.files("rated")) > len(whole.files("rated"))
     assert itemised(split) == itemised(whole) != []
     assert verify_books(split.store).faults == ()
+
+
+def test_a_shard_picked_out_of_wider_files_is_billed_as_if_read_in_place(tmp_path, monkeypatch):
+    rows = [call(f"{line}-{n}", "01-10", 10, line) for line in (LINE_A, LINE_B, LINE_C) for n in range(4)]
+    longer_copy = call(f"{LINE_A}-0", "01-10", 50)
+    statements = []
+    run = Database.run
+    monkeypatch.setattr(Database, "run", lambda db, sql, **v: statements.append(sql) or run(db, sql, **v))
+    monkeypatch.setattr(calculate, "ROWS_PER_TASK", 4)
+
+    def bill(name):
+        books = Books(tmp_path / name, accounts="A B C")
+        books.usage(*rows)
+        books.usage(rows[-1], longer_copy)
+        books.close("2025-01")
+        return books
+
+    in_place = bill("in place")
+    assert not any("table picked" in sql for sql in statements)
+    monkeypatch.setattr(accepted_records, "BYTES_WORTH_PICKING", 0)
+    picked = bill("picked")
+    assert any("table picked" in sql for sql in statements)
+    # The fee of 10, and four calls of ten minutes at 0.10.
+    assert picked.nets() == ["14.00"] * 3
+    assert rated_rows(picked) == rated_rows(in_place)
+    assert any("conflicts" in key for key in rated_rows(picked))
+
+
+def rated_rows(books):
+    sql = "from read_parquet(?) order by all"
+    return {key: duckdb.execute(sql, [str(books.root / key)]).fetchall() for key in books.files("rated")}
 
 
 def itemised(books):

@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from tasador.database import Database
-from tasador.model.tables import USAGE_COLUMNS, USAGE_ENUMS
+from tasador.model.tables import USAGE_COLUMNS
 from tasador.rating.calendar import SLOT_S, moments
 from tasador.rating.destinations import HEAD, SHORT, WHOLE, Labels, destinations_of
 from tasador.rating.layout import Layout, Numbered, Phase
 from tasador.rating.profiles import TimeTest
+from tasador.rating.records import ENUMS, as_enum
 
 TRAITS = (
     "profile", "service", "direction", "visited", "visited_operator", "apn", "line_zone", "same_area",
@@ -166,9 +167,7 @@ class Placing:
         )
         left_out = ", ".join(["profile", *unused])
         traits = ", ".join(name for name in TRAITS if name not in unused)
-        # Unlike a cast, try_cast is worked out once for each entry of a file's dictionary.
-        types = USAGE_ENUMS | {"source": "source_id"}
-        enums = ", ".join(f"try_cast({name} as {kind}) as {name}" for name, kind in types.items())
+        enums = ", ".join(map(as_enum, ENUMS))
         self.db.run_as_written(
             f"""create or replace table placed_rows as
                 with located as (

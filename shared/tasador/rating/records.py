@@ -1,11 +1,17 @@
 """Stored rows to accepted records: each record once, and running totals as increases."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from tasador.database import Database, Filling, filling, usage_scan
 from tasador.model.shards import Shard
-from tasador.model.tables import USAGE_COLUMNS
+from tasador.model.tables import USAGE_COLUMNS, USAGE_ENUMS
 from tasador.rating.source import UsageSource
 
-_IDENTITY = "line, service, direction, record_id, started_at, peer, copy"
+ENUMS = USAGE_ENUMS | {"source": "source_id"}
+BYTES_WORTH_PICKING = 4_000_000
+# As text, since an enum has another hash.
+_IDENTITY = "line, service::varchar, direction::varchar, record_id, started_at, peer, copy"
 _HASHES = 2**30
 _QUANTITIES = "duration_s, bytes, chars, cost, interconnect"
 _SINGLES = "select *, 1 as copies, null::bigint as conflict from stored"
@@ -22,15 +28,17 @@ def read_accepted(
     Also defines the enum `source_id`, and gives the columns that no record has.
     """
     db.load("withdrawn", {"source": "varchar"}, ([source] for source in usage.withdrawn))
-    empty, full = _define_stored(db, usage, shard, since, until, lines_sql)
-    counted_since = None if "counted_since" in empty else db.value("select min(counted_since) from stored")
+    filled = _define_stored(db, usage, shard, since, until, lines_sql)
+    counted_since = (
+        None if "counted_since" in filled.empty else db.value("select min(counted_since) from stored")
+    )
     if counted_since is not None and counted_since < since:
-        empty, full = _define_stored(db, usage, shard, since, until, lines_sql, counted_since)
+        filled = _define_stored(db, usage, shard, since, until, lines_sql, counted_since)
     # A slot is quicker to read than a line, but a checkpoint's rows have none.
-    _define_distinct(db, "slot, record_id" if {"slot", "record_id"} <= full else "line, record_id")
+    _define_distinct(db, "slot, record_id" if {"slot", "record_id"} <= filled.full else "line, record_id")
     if counted_since is None:
         db.run("create or replace view accepted as from distinct_records")
-        return empty
+        return filled.empty
     db.run(
         """create or replace table increases as
            select * replace (
@@ -45,7 +53,7 @@ def read_accepted(
         """create or replace view accepted as
            from distinct_records where counted_since is null union all from increases"""
     )
-    return empty
+    return filled.empty
 
 
 def _define_stored(
@@ -62,19 +70,36 @@ def _define_stored(
     # A view takes no bound values; these are integers of our own.
     conditions = [f"started_at >= {earliest:d} and started_at < {until:d}"]
     conditions += [f"(started_at >= {since:d} or counted_since is not null)"] if earliest < since else []
-    conditions += [f"slot % {shard.of:d} = {shard.number:d}"] if shard.of > 1 else []
     conditions += ["source not in (from withdrawn)"] if usage.withdrawn else []
-    conditions += [f"line in ({lines_sql})"] if lines_sql else []
+    own_lines = [f"slot % {shard.of:d} = {shard.number:d}"] if shard.of > 1 else []
+    own_lines += [f"line in ({lines_sql})"] if lines_sql else []
+    scan, filled = usage_scan(files), filling(db, files)
+    db.define_enum("source_id", f"select distinct source from {scan}")
+    wanted = f"{scan} where {' and '.join(conditions + own_lines)}"
+    if own_lines and _hold_mostly_others(db, files, " and ".join(own_lines)):
+        # Rating scans its records three times; the other lines' are then read only once.
+        given = (as_enum(name) for name in USAGE_COLUMNS if name not in filled.empty)
+        db.run_as_written(f"create or replace table picked as select {', '.join(given)} from {wanted}")
+        wanted = "picked"
     # Most feeds leave most columns empty, and a constant costs nothing to read.
-    filled = filling(db, files)
     columns = (f"null::{t} as {name}" if name in filled.empty else name for name, t in USAGE_COLUMNS.items())
-    db.run(
-        f"""create or replace view stored as
-            select {", ".join(columns)}
-            from {usage_scan(files)} where {" and ".join(conditions)}"""
-    )
-    db.define_enum("source_id", f"select distinct source from {usage_scan(files)}")
+    db.run(f"create or replace view stored as select {', '.join(columns)} from {wanted}")
     return filled
+
+
+def _hold_mostly_others(db: Database, files: Sequence[Path], is_own: str) -> bool:
+    """Judged by the largest file, since counting in all of them costs a third of what picking saves."""
+    sizes = {path: path.stat().st_size for path in files}
+    if sum(sizes.values()) <= BYTES_WORTH_PICKING:
+        return False
+    largest = usage_scan([max(sizes, key=sizes.__getitem__)])
+    return bool(db.value(f"select count(*) filter ({is_own}) < 0.6 * count(*) from {largest}"))
+
+
+def as_enum(column: str) -> str:
+    """A usage column for a select list, as an enum if it has one."""
+    # Unlike a cast, try_cast is worked out once for each entry of a file's dictionary.
+    return f"try_cast({column} as {ENUMS[column]}) as {column}" if column in ENUMS else column
 
 
 def _define_distinct(db: Database, telling: str) -> None:
