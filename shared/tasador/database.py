@@ -72,6 +72,11 @@ class Database:
             )
         path.unlink()
 
+    def limit_memory(self, sharers: int = 1) -> None:
+        """To this database's part of the process's limit. What does not fit spills to disk."""
+        memory_mb = int(os.environ.get("TASADOR_MEMORY_MB", DEFAULT_MEMORY_MB))
+        self.run(f"set memory_limit = '{memory_mb // sharers}MB'")
+
     def define_enum(self, name: str, texts_sql: str) -> None:
         """A type for texts that repeat, which are then several times cheaper to store and to write."""
         self.run(
@@ -131,17 +136,17 @@ def _listed(paths: Iterable[Path]) -> str:
 @contextmanager
 def open_database() -> Iterator[Database]:
     """An empty database. Starting DuckDB takes longer than a small job, so idle instances are used again."""
-    memory_mb = int(os.environ.get("TASADOR_MEMORY_MB", DEFAULT_MEMORY_MB))
     with _instance() as instance, tempfile.TemporaryDirectory(prefix="tasador-") as scratch:
         instance.execute(
-            f"""attach ':memory:' as {_CATALOG}; set memory_limit = '{memory_mb}MB';
-                set temp_directory = {quoted(Path(scratch, "spill"))}"""
+            f"attach ':memory:' as {_CATALOG}; set temp_directory = {quoted(Path(scratch, 'spill'))}"
         )
         if threads := os.environ.get("TASADOR_THREADS"):
             instance.execute(f"set threads = {int(threads)}")
         with instance.cursor() as connection:
             connection.execute(f"{_ENTER}; set home_directory = {quoted(scratch)}")
-            yield Database(connection, Path(scratch))
+            db = Database(connection, Path(scratch))
+            db.limit_memory()
+            yield db
         instance.execute(f"detach {_CATALOG}; reset threads; reset disabled_optimizers")
 
 

@@ -1,8 +1,11 @@
 from threading import Barrier, Event
 
+import duckdb
 import pytest
 
+from tasador.steps import calculate, rate
 from tasador.steps.lanes import run_lanes
+from tests.ledger.books import LINE_A, LINE_B, LINE_C, Books, call
 
 
 def test_the_lanes_run_at_once_and_each_in_order():
@@ -30,3 +33,26 @@ def test_a_failure_is_raised_and_stops_the_other_lane(failing_is_own):
     with pytest.raises(OSError, match="the disk is full"):
         run_lanes("Rating", None, *(lanes if failing_is_own else reversed(lanes)))
     assert done == []
+
+
+@pytest.mark.parametrize(("needed_mib", "limits_mib"), [(100, {500}), (700, {1000})])
+def test_lanes_share_the_memory_unless_a_shard_needs_more(tmp_path, monkeypatch, needed_mib, limits_mib):
+    monkeypatch.setenv("TASADOR_THREADS", "2")
+    monkeypatch.setenv("TASADOR_MEMORY_MB", "1049")  # 1,000 MiB
+    monkeypatch.setattr(calculate, "ROWS_PER_TASK", 2)
+    rated_within = set()
+
+    def rate_if_it_fits(desk, period, shard):
+        limit_mib = int(float(desk.db.value("select current_setting('memory_limit')").removesuffix(" MiB")))
+        if limit_mib < needed_mib:
+            raise duckdb.OutOfMemoryException("failed to pin block")
+        rated_within.add(round(limit_mib, -1))
+        return calculate.rate_locally(desk, period, shard)
+
+    monkeypatch.setattr(rate, "rate_locally", rate_if_it_fits)
+    books = Books(tmp_path, accounts="A B C")
+    books.usage(*(call(line, "01-10", 10, line) for line in (LINE_A, LINE_B, LINE_C)))
+    books.commit("2025-01")
+    assert rated_within == limits_mib
+    # The fee of 10, and ten minutes at 0.10.
+    assert books.nets() == ["11.00"] * 3

@@ -14,7 +14,7 @@ from tasador.steps.issue import commit, finish_close
 from tasador.steps.issue_documents import render_files, unfinished_tasks
 from tasador.steps.lanes import Task, run_lanes
 from tasador.steps.plan import NO_OPTIONS, start_run
-from tasador.steps.rate import rate
+from tasador.steps.rate_lanes import rate_all
 from tasador.steps.run import Run, unless_closed
 from tasador.steps.settle import settle
 from tasador.steps.workspace import load_settings
@@ -64,13 +64,7 @@ def take_in(store: Store, progress: Progress | None = None) -> dict[str, str]:
 
 
 def calculate(run: Run, progress: Progress | None = None) -> None:
-    own: list[Task] = []
-    beside: list[Task] = []
-    with run.twin() as twin:
-        for task, (_, shard) in enumerate(run.plan.rate_tasks()):
-            lane, runner = (beside, twin) if shard.number % 2 and cores() > 1 else (own, run)
-            lane.append(partial(rate, runner, task))
-        run_lanes("Rating", progress, own, beside)
+    rate_all(run, progress)
     run_lanes("Settling", progress, [partial(settle, run, task) for task in range(run.plan.batches)])
 
 

@@ -49,10 +49,15 @@ class Run:
     def desk(self, part: PeriodPlan) -> Desk:
         """One is open at a time, so that memory stays within one database's limit."""
         if self._desk is None or self._desk[0] != part.kept:
-            self._open.close()
+            self.clear_desk()
             inputs = self.inputs.keeping(self.ledger.objects.load(Accounts, part.kept).accounts)
             self._desk = part.kept, self._open.enter_context(open_desk(inputs))
         return self._desk[1]
+
+    def clear_desk(self) -> None:
+        """The next task gets a new one."""
+        self._desk = None
+        self._open.close()
 
     @contextmanager
     def twin(self) -> Iterator["Run"]:
