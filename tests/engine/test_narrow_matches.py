@@ -1,5 +1,8 @@
 """Matches and allowances that leave something out, and kinds of day."""
 
+from itertools import pairwise
+
+from tests.engine.contracts import tariff
 from tests.support.billing import bill
 
 TARIFF = """
@@ -65,3 +68,16 @@ def test_a_minimum_spares_lines_from_before_its_date():
     orders = "2025-01-10T23:59:59,A,a,activate,Newer,\n2025-01-11T00:00:00,B,b,activate,Newer,"
     result = bill(TARIFF, "2025-03", orders)
     assert (result.net("A"), result.net("B")) == (0, 3)
+
+
+def test_each_quarter_of_an_hour_can_have_its_own_rate():
+    times = [f"{quarter // 4:02}:{quarter % 4 * 15:02}" for quarter in range(97)]
+    rates = ", ".join(
+        f"{{match: {{service: sms, hours: '{start}-{end}'}}, price: {price}}}"
+        for price, (start, end) in enumerate(pairwise(times), 1)
+    )
+    usage = "line,service,started_at\n" + "".join(f"1,sms,2025-03-10T{start}\n" for start in times[:-1])
+    march = bill(
+        tariff(f"products: {{plan: {{rates: [{rates}]}}}}"), "2025-03", "2025-01-01,A,1,activate,plan,", usage
+    )
+    assert [record["amount"] for record in march.records] == list(range(1, 97))

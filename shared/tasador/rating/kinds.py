@@ -66,6 +66,7 @@ def resolve_kinds(placing: Placing) -> Numbered[Resolution]:
 
 def _kinds(placing: Placing, rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[int, Profile, Kind]]:
     zones, peer_tags = list(placing.zones.numbers), list(placing.peer_tags.numbers)
+    masks = list(placing.masks.numbers)
     for number, destination, *values in rows:
         traits = dict(zip(TRAITS, values, strict=True))
         profile = placing.layout.profiles[traits["profile"]]
@@ -91,7 +92,7 @@ def _kinds(placing: Placing, rows: Sequence[tuple[Any, ...]]) -> Iterator[tuple[
             relations=frozenset(relations),
             peer_tags=None if peer_class is None else peer_tags[peer_class // 2],
             listed=frozenset((traits["listed"] or "").split()),
-            mask=traits["mask"] or 0,
+            mask=0 if traits["mask"] is None else masks[traits["mask"]],
             least_bytes=None if traits["size"] is None else [0, *placing.size_edges][traits["size"]],
             gives=frozenset(name for bit, name in enumerate(GIVES) if traits["gives"] >> bit & 1),
         )

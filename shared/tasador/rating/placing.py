@@ -33,6 +33,8 @@ class Placing:
         self.tariffs = list({profile.tariff.id: profile.tariff for profile in layout.profiles}.values())
         self.zones = Numbered[tuple[Labels, ...]]()
         self.peer_tags = Numbered[frozenset[str]]()
+        self.masks = Numbered[int]()
+        """SQL knows them by number, since a profile may have more time tests than an integer has bits."""
         matches = [match for t in self.tariffs for version in t.versions for match in version.matches()]
         edges = {edge.size for match in matches for edge in (match.bytes_from, match.bytes_below) if edge}
         self.size_edges = sorted(map(int, edges))
@@ -79,7 +81,7 @@ class Placing:
             | {"needs_line_zone": "boolean", "needs_apn": "boolean", "area_end": "integer"},
             rows,
         )
-        db.load("masks", {"clock": "integer", "time_slot": "bigint", "mask": "ubigint"}, self._masks(clocks))
+        db.load("masks", {"clock": "integer", "time_slot": "bigint", "mask": "integer"}, self._masks(clocks))
         zoned = db.rows(
             """select distinct line, tariff
                from scope_lines join segments using (cohort) join profiles using (profile)
@@ -110,7 +112,8 @@ class Placing:
                 version.timezone, version.holidays, self.layout.since, self.layout.until
             ):
                 if moment not in masks:
-                    masks[moment] = sum(test.holds(version, moment) << bit for bit, test in enumerate(tests))
+                    bits = (test.holds(version, moment) << bit for bit, test in enumerate(tests))
+                    masks[moment] = self.masks.of(sum(bits))
                 yield clock, slot, masks[moment]
 
     def _load_lookups(self) -> None:
@@ -139,7 +142,7 @@ class Placing:
             ("line_zone", "integer", has_zones),
             ("same_area", "boolean", has_zones),
             ("listed", "varchar", bool(self.layout.lists.numbers)),
-            ("mask", "ubigint", any(profile.clock for profile in profiles)),
+            ("mask", "integer", any(profile.clock for profile in profiles)),
             ("apn", "varchar", "apn" not in empty and any(profile.needs_apn for profile in profiles)),
             ("own_network", "boolean", "peer_network" not in empty),
             ("peer_class", "integer", any(profile.needs_peers for profile in profiles)),
