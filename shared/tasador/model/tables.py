@@ -49,6 +49,9 @@ ORDER_COLUMNS = {
     "source_row": "bigint",
 }
 
+LAST_LAYER = 127
+"""The highest that the column `layer` holds."""
+
 # One row per accepted record and layer of charges on it; layer 0 is there for every record.
 RATED_COLUMNS = {
     "account": "varchar",  # NULL when no account had the line

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
+from tasador.model.tables import LAST_LAYER
 from tasador.rating.destinations import Labels
 from tasador.rating.profiles import Profile
 from tasador.tariff.match import Match
@@ -72,6 +73,8 @@ def rates_for(profile: Profile, kind: Kind) -> list[Rate] | Unpriced:
             layers[rate.layer] = rate
     if "base" not in layers:
         return Unpriced("held", f"no rate for {kind.describe()} on {profile.products[-1].name}")
+    if len(layers) > LAST_LAYER + 1:
+        return Unpriced("held", f"no rate: {len(layers)} layers match, and a record takes {LAST_LAYER + 1}")
     rates = [layers.pop("base"), *(layers[name] for name in sorted(layers))]
     for rate in rates:
         if rate.outcome == "held" and not _may_be_free(profile, kind, rates):

@@ -1,10 +1,14 @@
 """The amount of each record and layer."""
 
 from tasador.database import Database
+from tasador.model.tables import LAST_LAYER
 from tasador.rating.bands import Bands
 
 FIRST_DRAW_LAYER = 100
-"""What a record draws from an allowance that has a price is a layer from here up."""
+"""What a record draws from an allowance that has a price is a layer from here up.
+
+The draws that find no number left share the last, and their rules tell them apart.
+"""
 
 _KEPT = """id, line, record_id, copy, service, direction, started_at, peer, visited, duration_s, bytes,
            cost, interconnect, promotional, source, source_row, span, segment, phase, resolution"""
@@ -56,8 +60,8 @@ def _charged_sql(db: Database, bands: int) -> str:
                 with charges as (select id, charge as term, sum(taken)::bigint as quantity
                                  from draws where charge is not null group by all)
                 select {_KEPT},
-                       ({FIRST_DRAW_LAYER - 1} + row_number() over (partition by id order by rule))::tinyint
-                           as layer,
+                       least({FIRST_DRAW_LAYER - 1} + row_number() over (partition by id order by rule),
+                             {LAST_LAYER})::tinyint as layer,
                        {term_columns}, 0 as before, quantity, 0 as included, null::integer as first_grant
                 from charges join terms using (term)
                 join (select placed.rowid as id, * from placed join kinds using (kind)) using (id)"""

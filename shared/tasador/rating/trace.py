@@ -68,7 +68,7 @@ def traces(book: Book, rating: Rating, out: Path, rows: Collection[tuple[str, in
     db.load("traced_rows", {"source": "varchar", "source_row": "bigint"}, rows)
     wanted = "semi join traced_rows using (source, source_row)"
     figures = {
-        (row["source"], row["source_row"], row["layer"]): row
+        _charge_key(row): row
         for (row,) in db.rows(
             f"""select row_of from (
                     select priced.*, segments.profile, copies, conflict is not null as is_conflict,
@@ -85,11 +85,16 @@ def traces(book: Book, rating: Rating, out: Path, rows: Collection[tuple[str, in
         draws[number].append(Draw(rating.layout.grants[grant], taken))
     for (record,) in db.rows(
         f"""select record from (from {parquet_scan([out / RECORDS])} {wanted}) record
-            order by started_at, record_id, source, source_row, layer"""
+            order by started_at, record_id, source, source_row, layer, rule"""
     ):
-        row = figures.get((record["source"], record["source_row"], record["layer"]), {})
+        row = figures.get(_charge_key(record), {})
         profile = rating.layout.profiles[row["profile"]] if row else None
         own_draws = (
             sorted(draws[row.get("id")], key=lambda draw: draw.grant.order) if record["layer"] == 0 else []
         )
         yield Trace(record, row, profile, own_draws)
+
+
+def _charge_key(row: dict[str, Any]) -> tuple[str, int, int, str | None]:
+    """Draws may share a layer. On layer 0, a rated record's rule may be its allowance instead."""
+    return row["source"], row["source_row"], row["layer"], row["rule"] if row["layer"] else None
