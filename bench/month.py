@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import duckdb
 
+RECORDS = 5_000_000
 RECORDS_PER_LINE = 100
 RECORDS_PER_FILE = 250_000
 TASADOR = [sys.executable, "-m", "tasador"]
@@ -65,31 +66,60 @@ def read_usage(workspace: Path) -> duckdb.DuckDBPyConnection:
     )
 
 
+class Timed(NamedTuple):
+    close_s: float
+    close_cpu_s: float
+    peak_mb: int
+    expected_s: float
+    """The floor, where the month has one."""
+    expected_cpu_s: float
+    invoices: int
+    wrong: int
+    status: int
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self.status or self.wrong)
+
+
 def run(month: Month, description: str | None) -> int:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--records", type=int, default=5_000_000)
+    parser.add_argument("--records", type=int, default=RECORDS)
     parser.add_argument("--together", action="store_true", help="activate all lines at one instant")
     args = parser.parse_args()
+    timed = time_close(month, args.records, args.together)
+    if month.has_floor:
+        floor = f"{timed.expected_s:.1f} s, {timed.expected_cpu_s:.1f} CPU s"
+        print(f"{timed.close_s / timed.expected_s:.2f} times the floor ({floor})")
+    print(
+        f"{args.records / timed.close_s:,.0f} records/s ({timed.close_s:.1f} s, "
+        f"{timed.close_cpu_s:.1f} CPU s), peak {timed.peak_mb} MB, "
+        f"{timed.wrong} of {timed.invoices} invoices wrong"
+    )
+    return int(timed.has_failed)
+
+
+def time_close(month: Month, records: int, together: bool = False) -> Timed:
     with tempfile.TemporaryDirectory() as scratch:
         workspace = Path(scratch, "workspace")
         init = [*TASADOR, "init", str(workspace), "--timezone", month.timezone]
         subprocess.run(init, check=True, stdout=subprocess.DEVNULL)
-        month.generate(workspace, args.records, args.together)
+        month.generate(workspace, records, together)
         started = time.perf_counter()
         close = subprocess.Popen([*TASADOR, "close", workspace, month.period], stdout=sys.stderr)
         _, status, used = os.wait4(close.pid, 0)
-        close_s, close_cpu_s = time.perf_counter() - started, used.ru_utime + used.ru_stime
-        cpu_before = time.process_time()
-        expected = month.expected(workspace, args.records, args.together)
-        floor_s, floor_cpu_s = time.perf_counter() - started - close_s, time.process_time() - cpu_before
-        wrong = count_wrong(workspace / "documents" / month.period, expected, 0 if month.has_floor else 1)
-    if month.has_floor:
-        print(f"{close_s / floor_s:.2f} times the floor ({floor_s:.1f} s, {floor_cpu_s:.1f} CPU s)")
-    print(
-        f"{args.records / close_s:,.0f} records/s ({close_s:.1f} s, {close_cpu_s:.1f} CPU s), "
-        f"peak {used.ru_maxrss // 1024} MB, {wrong} of {len(expected)} invoices wrong"
-    )
-    return int(bool(status or wrong))
+        close_s, cpu_before = time.perf_counter() - started, time.process_time()
+        expected = month.expected(workspace, records, together)
+        return Timed(
+            close_s=close_s,
+            close_cpu_s=used.ru_utime + used.ru_stime,
+            peak_mb=used.ru_maxrss // 1024,
+            expected_s=time.perf_counter() - started - close_s,
+            expected_cpu_s=time.process_time() - cpu_before,
+            invoices=len(expected),
+            wrong=count_wrong(workspace / "documents" / month.period, expected, 0 if month.has_floor else 1),
+            status=status,
+        )
 
 
 def count_wrong(documents: Path, expected: Mapping[str, Fraction], slack_cents: int) -> int:
