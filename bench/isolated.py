@@ -70,9 +70,9 @@ class CountingStore(FolderStore):
         self.requests.append(("write", path.stat().st_size))
         super().upload(key, path)
 
-    def _staged(self, content: bytes, durable: bool) -> Path:
+    def _staged(self, content: bytes) -> Path:
         self.requests.append(("write", len(content)))
-        return super()._staged(content, durable=False)
+        return super()._staged(content)
 
 
 def isolated(step: Callable[..., T], root: Path, *arguments: object) -> tuple[Used, T]:

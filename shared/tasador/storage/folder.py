@@ -4,15 +4,19 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from tasador.errors import Refusal
+from tasador.storage.disk import make_folder, sync_file, sync_folder
 from tasador.storage.store import Listed, Store
 
 _STAGING = ".staging"
 
 
 class FolderStore(Store):
+    """A write is on disk once it returns, so no journal entry or manifest outlives what it names."""
+
     def __init__(self, root: Path) -> None:
         self.root = root.absolute()
         self.location = str(root)
@@ -27,17 +31,19 @@ class FolderStore(Store):
         return self._path(key).is_file()
 
     def put(self, key: str, content: bytes) -> None:
-        self._staged(content, durable=False).replace(self._target(key))
+        self._replace(key, self._staged(content))
 
     def create(self, key: str, content: bytes) -> bool:
-        staged = self._staged(content, durable=True)
+        staged, target = self._staged(content), self._target(key)
         try:
+            sync_file(staged)
             # A hard link appears whole and fails on an existing name; a rename would overwrite it.
-            os.link(staged, self._target(key))
+            os.link(staged, target)
         except FileExistsError:
             return False
         finally:
             staged.unlink()
+            sync_folder(target.parent)
         return True
 
     def list(self, prefix: str) -> Iterator[Listed]:
@@ -54,7 +60,10 @@ class FolderStore(Store):
         return iter(sorted(found))
 
     def delete(self, key: str) -> None:
-        self._path(key).unlink(missing_ok=True)
+        path = self._path(key)
+        with suppress(FileNotFoundError):
+            path.unlink()
+            sync_folder(path.parent)
 
     def fetch(self, key: str, scratch: Path) -> Path:
         if not self.exists(key):
@@ -64,7 +73,13 @@ class FolderStore(Store):
     def upload(self, key: str, path: Path) -> None:
         staged = self._staging_path()
         shutil.move(path, staged)
-        staged.replace(self._target(key))
+        self._replace(key, staged)
+
+    def _replace(self, key: str, staged: Path) -> None:
+        target = self._target(key)
+        sync_file(staged)
+        staged.replace(target)
+        sync_folder(target.parent)
 
     def _path(self, key: str) -> Path:
         if key.startswith("/") or ".." in key.split("/"):
@@ -73,17 +88,13 @@ class FolderStore(Store):
 
     def _target(self, key: str) -> Path:
         path = self._path(key)
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         return path
 
     def _staging_path(self) -> Path:
         return self._target(f"{_STAGING}/{uuid.uuid4().hex}")
 
-    def _staged(self, content: bytes, durable: bool) -> Path:
+    def _staged(self, content: bytes) -> Path:
         path = self._staging_path()
-        with path.open("wb") as file:
-            file.write(content)
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
+        path.write_bytes(content)
         return path
