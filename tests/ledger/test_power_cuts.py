@@ -7,6 +7,7 @@ import stat
 import pytest
 
 from tasador.storage.folder import FolderStore
+from tasador.storage.overlay import overlay
 
 KEY = "usage/2025-01/part.parquet"
 
@@ -68,6 +69,14 @@ def test_a_deleted_file_stays_deleted(store, disk):
     store.delete(KEY)
     store.delete("never/written")
     assert disk.size(f"books/{KEY}") is None
+
+
+@pytest.mark.parametrize("write", ["put", "create"])
+def test_a_preview_does_not_wait_for_the_disk(store, disk, write):
+    with overlay(store) as preview:
+        getattr(preview, write)(KEY, b"12345")
+        assert preview.get(KEY) == b"12345"
+    assert disk.synced == {}
 
 
 def fail_on_folders(monkeypatch, code):

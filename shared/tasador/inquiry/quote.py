@@ -46,7 +46,7 @@ def quote(
     """`products` are the plan and its add-ons; `record` has usage columns, `line` among them."""
     zone, period = tariff.timezone, Period.at(at, tariff.timezone)
     with open_database() as db:
-        store = FolderStore(db.scratch / "workspace")
+        store = FolderStore(db.scratch / "workspace", is_temporary=True)
         orders = _orders(tariff, products, params, at, record["line"])
         _take_in(store, tariff, "inbox/orders/quote.csv", orders)
         source = _take_in(

@@ -1,17 +1,19 @@
 """A close's itemised usage: its own period's records, and those that it corrects in earlier ones."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from tasador.database import Database, open_database, parquet_scan, quoted
 from tasador.documents.itemised import itemise
-from tasador.documents.report.model import Findings, merge
+from tasador.documents.report.model import Findings
 from tasador.documents.report.usage import usage_findings
 from tasador.model.manifest import Manifest, RatedFiles, RecordsFile, Roster
 from tasador.steps.inputs import pinned_settings
 from tasador.storage.ledger import Ledger, document_folder
+from tasador.storage.parallel import each
 
 
 class Itemising(NamedTuple):
@@ -62,12 +64,18 @@ def write_annexes(
         rated = [ledger.store.fetch(key, db.scratch) for key in task.keys]
         if task.earlier_keys:
             rated = [_changed(db, rated, [ledger.store.fetch(key, db.scratch) for key in task.earlier_keys])]
-        for account, paths in sorted(itemise(db, rated, own, db.scratch / "itemised", task.stem).items()):
-            for path in paths:
-                upload(document_folder(manifest.period, account) + path.name, path)
-        if task.first_account or task.period != manifest.period:
-            return merge([])
-        return usage_findings(db, rated, zones, pinned_settings(ledger.objects, manifest.pin).timezone)
+        files = [
+            (document_folder(manifest.period, account) + path.name, path)
+            for account, paths in sorted(itemise(db, rated, own, db.scratch / "itemised", task.stem).items())
+            for path in paths
+        ]
+        reported = [] if task.first_account or task.period != manifest.period else rated
+        default_zone = pinned_settings(ledger.objects, manifest.pin).timezone
+        # Uploading is mostly waiting.
+        with ThreadPoolExecutor(1) as beside:
+            findings = beside.submit(usage_findings, db, reported, zones, default_zone)
+            each(lambda file: upload(*file), files)
+        return findings.result()
 
 
 def _changed(db: Database, now: Sequence[Path], before: Sequence[Path]) -> Path:

@@ -21,6 +21,7 @@ from tasador.steps.issue_summary import new_receipts, undecided_sentences
 from tasador.storage.catalog import load_catalog
 from tasador.storage.ledger import Ledger, document_folder, rendered_key
 from tasador.storage.objects import digest_of
+from tasador.storage.parallel import each
 from tasador.storage.store import Store
 from tasador.storage.stored import find, find_each
 
@@ -60,14 +61,14 @@ def render_files(ledger: Ledger, manifest: Manifest, task: int) -> None:
     else:
         itemising = itemising_tasks(ledger, manifest)[task - len(manifest.batches)]
         findings, problems = write_annexes(ledger, manifest, itemising, files.upload), []
+    # Files are written several at once, in no set order.
+    hashes = dict(sorted(files.hashes.items()))
     if before is None:
-        record = Rendered(
-            hashes=files.hashes, findings=findings.to_bytes().decode(), problems=tuple(problems)
-        )
+        record = Rendered(hashes=hashes, findings=findings.to_bytes().decode(), problems=tuple(problems))
         ledger.store.create(key, record.to_bytes())
-    elif files.hashes != before.hashes:
+    elif hashes != before.hashes:
         # A later release may lay a lost PDF out differently.
-        ledger.store.put(key, before.model_copy(update={"hashes": files.hashes}).to_bytes())
+        ledger.store.put(key, before.model_copy(update={"hashes": hashes}).to_bytes())
 
 
 def write_report(ledger: Ledger, manifest: Manifest) -> list[str]:
@@ -131,12 +132,14 @@ def _render_batch(
     language = pinned_settings(ledger.objects, manifest.pin).language
     documents: list[Document] = []
     problems: list[str] = []
+    contents: list[tuple[str, bytes]] = []
     for name, document in ledger.batch_documents(manifest, batch):
         rendered = render(document, language, recorded_uuids(ledger.store, document.corrects))
-        for suffix, content in rendered.files.items():
-            files.put(document_folder(manifest.period, document.account) + name + suffix, content)
+        stem = document_folder(manifest.period, document.account) + name
+        contents += [(stem + suffix, content) for suffix, content in rendered.files.items()]
         documents.append(document)
         problems += rendered.problems
+    each(lambda file: files.put(*file), contents)
     accounts = set(ledger.index(manifest).batches[batch])
     failures = {account: p.cause for account, p in ledger.parked(manifest).items() if account in accounts}
     notices = _with_file_names(ledger, manifest, ledger.objects.load(Drafts, manifest.batches[batch].drafts))

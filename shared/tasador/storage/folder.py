@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tasador.errors import Refusal
-from tasador.storage.disk import make_folder, sync_file, sync_folder
+from tasador.storage.disk import Disk
 from tasador.storage.store import Listed, Store
 
 _STAGING = ".staging"
@@ -17,9 +17,11 @@ _STAGING = ".staging"
 class FolderStore(Store):
     """A write is on disk once it returns, so no journal entry or manifest outlives what it names."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, is_temporary: bool = False) -> None:
+        """A temporary one has nothing to lose in a power cut, and is spared the syncing."""
         self.root = root.absolute()
         self.location = str(root)
+        self._disk = Disk(syncs=not is_temporary)
 
     def get(self, key: str) -> bytes | None:
         try:
@@ -36,14 +38,14 @@ class FolderStore(Store):
     def create(self, key: str, content: bytes) -> bool:
         staged, target = self._staged(content), self._target(key)
         try:
-            sync_file(staged)
+            self._disk.sync_file(staged)
             # A hard link appears whole and fails on an existing name; a rename would overwrite it.
             os.link(staged, target)
         except FileExistsError:
             return False
         finally:
             staged.unlink()
-            sync_folder(target.parent)
+            self._disk.sync_folder(target.parent)
         return True
 
     def list(self, prefix: str) -> Iterator[Listed]:
@@ -63,7 +65,7 @@ class FolderStore(Store):
         path = self._path(key)
         with suppress(FileNotFoundError):
             path.unlink()
-            sync_folder(path.parent)
+            self._disk.sync_folder(path.parent)
 
     def fetch(self, key: str, scratch: Path) -> Path:
         if not self.exists(key):
@@ -77,9 +79,9 @@ class FolderStore(Store):
 
     def _replace(self, key: str, staged: Path) -> None:
         target = self._target(key)
-        sync_file(staged)
+        self._disk.sync_file(staged)
         staged.replace(target)
-        sync_folder(target.parent)
+        self._disk.sync_folder(target.parent)
 
     def _path(self, key: str) -> Path:
         if key.startswith("/") or ".." in key.split("/"):
@@ -88,7 +90,7 @@ class FolderStore(Store):
 
     def _target(self, key: str) -> Path:
         path = self._path(key)
-        make_folder(path.parent)
+        self._disk.make_folder(path.parent)
         return path
 
     def _staging_path(self) -> Path:

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from tasador.errors import Refusal
 from tasador.model.base import Stored
+from tasador.storage.parallel import each
 from tasador.storage.store import Store
 
 S = TypeVar("S", bound=Stored)
@@ -27,8 +28,7 @@ class Objects:
         return digest
 
     def flush(self) -> None:
-        for digest, content in self._held.items():
-            self._write(digest, content)
+        each(lambda held: self._write(*held), list(self._held.items()))
         self._held.clear()
 
     def save(self, model: Stored) -> str:

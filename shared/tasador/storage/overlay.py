@@ -13,7 +13,7 @@ class OverlayStore(Store):
     def __init__(self, below: Store, folder: Path, hidden: tuple[str, ...]) -> None:
         self.location = below.location
         self._below = below
-        self._above = FolderStore(folder)
+        self._above = FolderStore(folder, is_temporary=True)
         self._hidden = hidden
 
     def get(self, key: str) -> bytes | None:
