@@ -116,6 +116,16 @@ def test_a_table_may_have_decimal_commas_and_thousands_points():
     assert [str(p.fees[0].price) for p in loaded.versions[0].products.values()] == ["0.5", "1250.75"]
 
 
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [("$name at 100%", "a%s at 100%"), ("%s ${name}x$fee", "%s a%sx5"), ("5 $ a month", "5 $ a month")],
+)
+def test_a_column_is_filled_in_and_the_rest_stays(written, name):
+    body = f"products:\n  plan: {{each: plans.csv, name: '{written}', fees: [{{every: period, price: 1}}]}}"
+    loaded = as_tariff({"tariff.yaml": tariff(body), "plans.csv": "name,fee\na%s,5\n"})
+    assert loaded.versions[0].products["plan"].name == name
+
+
 def test_no_break_spaces_are_spaces():
     loaded = as_tariff(tariff(FEE).replace(" ", "\N{NO-BREAK SPACE}"))
     assert loaded.versions[0].products["plan"].fees[0].price == 5

@@ -80,7 +80,7 @@ def _header_by_shape(lines: Sequence[str], delimiter: str) -> Header | None:
 
 
 def _filled(row: Row) -> int:
-    return sum(bool(cell.strip()) for cell in row.cells)
+    return len([cell for cell in row.cells if cell.strip()])
 
 
 def _is_remark(row: Row) -> bool:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from tasador.errors import Refusal
@@ -134,6 +135,7 @@ def _made_id(text: str, rule: Fields) -> _MadeId:
     return made
 
 
+@lru_cache(maxsize=4096)
 def _slug(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "ignore").decode()
     return re.sub(r"[^a-z0-9+]+", "-", letters).strip("-") or "-".join(text.lower().split())

@@ -184,8 +184,9 @@ class _Checker:
         yield from self._when(match.when)
 
     def _params(self, *names: str | None, type: str | None = None) -> Iterator[str]:
-        known = [name for name, param in self.version.params.items() if type in (None, param.type)]
-        return _known(f"{type or ''} parameter".strip(), [name for name in names if name], known)
+        if named := [name for name in names if name]:
+            known = [name for name, param in self.version.params.items() if type in (None, param.type)]
+            yield from _known(f"{type or ''} parameter".strip(), named, known)
 
     def _when(self, when: When) -> Iterator[str]:
         yield from self._params(*when)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -24,8 +25,11 @@ def expand(tree: Any, rows_of: RowsOf, row: Row | None = None) -> Any:
         return placed(items, tree.place)  # type: ignore[attr-defined]
     fields: Fields = placed({}, tree.place)
     for key, entry in tree.items():
+        if isinstance(entry, str) and "$" not in entry and "$" not in key and key not in fields:
+            fields[key] = entry  # most entries are plain, and `_repeats` is slow
+            continue
         for value, cells in _repeats(entry, rows_of, row):
-            name = key if cells is None else str(_fill(placed(key, entry.place), cells) or "")
+            name = str(_fill(placed(key, entry.place), cells) or "") if cells is not None and "$" in key else key
             fields[name] = _join(name, fields[name], value) if name in fields else value
         if row and isinstance(entry, str) and key not in fields:
             # An empty cell left the field out, so a fault that follows is the row's.
@@ -60,21 +64,26 @@ def _rows(template: Fields, rows_of: RowsOf, row: Row | None) -> list[Row]:
 
 
 def _fill(text: Any, row: Row) -> Any:
-    def cell(found: re.Match[str]) -> Any:
-        column = found[1] or found[2]
-        if column not in row:
-            raise Refusal(f"{text.place}: no column {column!r}; the table has {', '.join(row)}")
-        return row[column]
-
     if "$" not in text:
         return text
-    if whole := _COLUMN.fullmatch(text):
-        return cell(whole) or None
-    cells = [cell(found) for found in _COLUMN.finditer(text)]
+    pattern, columns = _pattern(str(text))
+    try:
+        cells = [row[column] for column in columns]
+    except KeyError as missing:
+        raise Refusal(f"{text.place}: no column {missing}; the table has {', '.join(row)}") from None
     if not all(cells):
         return None
+    if pattern == "%s":
+        return cells[0]
     place: Place = cells[-1].place if cells else text.place
-    return placed(_COLUMN.sub(lambda found: str(cell(found)), text), place)
+    return placed(pattern % tuple(cells), place)
+
+
+@lru_cache(maxsize=4096)
+def _pattern(text: str) -> tuple[str, list[str]]:
+    """The text with %s for each column, and those columns."""
+    columns = [braced or bare for braced, bare in _COLUMN.findall(text)]
+    return _COLUMN.sub("%s", text.replace("%", "%%")), columns
 
 
 def _priced(items: list[Any]) -> list[Fields]:
