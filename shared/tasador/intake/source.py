@@ -24,7 +24,7 @@ from tasador.intake.usage import usage_recipe
 from tasador.model.feeds import Feed
 
 Result = TypeVar("Result")
-_UNTIDY = (b" ", b"\t", b"'", b"=", b"\\", b"U")  # the U of NULL: one byte is far quicker to look for
+_UNTIDY = (b" ", b"\t", b"'", b"=", b"\\", b"NULL")
 _BARE = r"""regexp_replace({0}, '^[\pZ\t\p{{Cf}}]*(?:''|="(.*)")?|[\pZ\t\p{{Cf}}]+$', '\1', 'g')"""
 _TIDY = rf"""case when regexp_full_match({{0}}, '[\w+*](?:.*[!-~])?') then nullif({{0}}, 'NULL')
                   else nullif(nullif(nullif({_BARE}, ''), 'NULL'), '\N') end"""
@@ -85,7 +85,9 @@ class Source:
     def texts(self, cells: str, piece: Piece, untrimmed: Collection[str] = ()) -> str:
         """From cells to texts: without padding or a spreadsheet's marks of text."""
         untidy = [mark for mark in _UNTIDY if mark != self.layout.delimiter.encode()]
-        is_tidy = piece.text.isascii() and not any(mark in piece.text for mark in untidy)
+        # One byte is far quicker to look for than several.
+        has_marks = any(mark[:1] in piece.text and mark in piece.text for mark in untidy)
+        is_tidy = piece.text.isascii() and not has_marks
         trimmed = () if is_tidy else sorted(self.layout.cells_needed(untrimmed))
         columns = [f"{_TIDY.format(column)} as {column}" for column in trimmed]
         replaced = f"replace ({', '.join(columns)})" if columns else ""

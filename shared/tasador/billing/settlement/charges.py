@@ -54,7 +54,8 @@ class Charge:
     """The working's terms, each with {} for a number that adds up across lines."""
 
     def add(self, line: Line, ticks: Exact) -> None:
-        self.net[line] = self.gross[line] = self.gross.get(line, 0) + ticks
+        # Even adding zero to a fraction is slow.
+        self.net[line] = self.gross[line] = self.gross[line] + ticks if line in self.gross else ticks
 
     def add_term(self, template: str, count: Exact) -> None:
         if count:

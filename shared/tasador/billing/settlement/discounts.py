@@ -83,8 +83,9 @@ def _take_off(
     if off > available:
         off, terms = available, [("{} (all that it comes off)", Fraction(available, TICKS))]
     share = Fraction(off, available)
+    left = 1 - share
     for charge, line in targets:
-        charge.net[line] *= 1 - share
+        charge.net[line] *= left
     for tax, total in totals.items():
         if total:
             heading = Heading(

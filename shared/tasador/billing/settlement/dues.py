@@ -44,7 +44,7 @@ def dues_of(sheet: Sheet) -> Iterator[Due]:
             )
             whole.update((fee.id, copy, line) for line in lines)
             if lines:
-                yield due._replace(lines=lines)
+                yield due if len(lines) == len(due.lines) else due._replace(lines=lines)
 
 
 def _of_holding(sheet: Sheet, group: Group, holding: Holding) -> Iterator[Due]:

@@ -33,6 +33,7 @@ class Totals:
         self.sheet, self.usages = sheet, usages
         self._totals: dict[str, dict[_Span, int]] = {}
         self._parts: dict[int, list[_Part]] = {}
+        self._step_parts: dict[tuple[int, int], list[_Part]] = {}
         self._measures: dict[Selector, dict[Line, int]] = {}
 
     def charge(self, usage: Usage) -> None:
@@ -56,7 +57,7 @@ class Totals:
             charge = usage.charge(self.sheet, listed, "; ".join(filter(None, [note, share_note])))
             each = to_ticks(Fraction(price) * share / rate.per.size)
             for line, units in by_line.items():
-                charge.add(line, units * each)
+                charge.add(line, each * units)
             count = Fraction(sum(by_line.values()), rate.per.size)
             charge.quantity += count * share
             charge.add_term(f"{units_of(rate)} × {_written(price)}", count * share)
@@ -121,7 +122,14 @@ class Totals:
         if tiers.under and total < tiers.under.quantity.size:
             price = self._parts_for_account(usage.version.rates[tiers.under.rate])[0].price
             return [_Part(price, f"< {tiers.under.quantity}")]
-        return list(_parts(tiers, self._measure(tiers.measure)[span[0]] if tiers.measure else total, ""))
+        measure = self._measure(tiers.measure)[span[0]] if tiers.measure else total
+        if tiers.mode == "graduated":
+            return list(_parts(tiers, measure, ""))
+        # Every line that reaches a step has the same part.
+        step = id(step_reached(tiers.steps, measure)), id(tiers)
+        if step not in self._step_parts:
+            self._step_parts[step] = list(_parts(tiers, measure, ""))
+        return self._step_parts[step]
 
     def _charged_share(self, rate: Rate) -> tuple[Exact, str]:
         free = rate.free_share
