@@ -6,6 +6,7 @@ python -m bench.history [--lines 2000] [--uploads 200]
 import argparse
 import shutil
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from statistics import median
 
@@ -22,7 +23,7 @@ from tasador.storage.ledger import Ledger
 from tasador.storage.store import Store
 
 RECORDS_PER_LINE = 100
-SAMPLES = 3
+ROUNDS = 7
 
 
 def close(store: Store, period: Period) -> None:
@@ -37,38 +38,44 @@ def close(store: Store, period: Period) -> None:
     assert summary.invoices and not summary.recalculated and not summary.records.suspended, summary
 
 
-def measured(root: Path, period: Period) -> Used:
-    """Closes copies of the workspace, and gives the median CPU time."""
-    samples = []
-    for _ in range(SAMPLES):
-        with tempfile.TemporaryDirectory() as scratch:
-            samples.append(isolated(close, shutil.copytree(root, Path(scratch, "copy")), period)[0])
-    return samples[0]._replace(cpu_s=median(sample.cpu_s for sample in samples))
+def compare(workspaces: Mapping[str, tuple[Path, Period]]) -> None:
+    """Closes copies of each in turn, so that a change in the machine's load bears on all."""
+    samples: dict[str, list[Used]] = {label: [] for label in workspaces}
+    for _ in range(ROUNDS):
+        for label, (root, period) in workspaces.items():
+            with tempfile.TemporaryDirectory() as scratch:
+                copy = shutil.copytree(root, Path(scratch, "copy"))
+                samples[label].append(isolated(close, copy, period)[0])
+    for label, used in samples.items():
+        print(used[0]._replace(cpu_s=median(one.cpu_s for one in used)).row(label))
+    ratios = [second.cpu_s / first.cpu_s for first, second in zip(*samples.values(), strict=True)]
+    print(f"  CPU ratio {median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})", flush=True)
 
 
 def year(root: Path, lines: int) -> None:
-    network, store = Network(root, lines, accounts=20), FolderStore(root)
+    network, store = Network(root / "year", lines, accounts=20), FolderStore(root / "year")
     network.create(age_days=30)
+    aprils = {}
     for months in range(14):
         period = MARCH.plus(months)
         network.add_top_ups(period)
         network.add_usage(RECORDS_PER_LINE * lines, period, files=2)
         network.ingest()
         compact(store)
-        # Both are April.
-        if months in (1, 13):
-            print(measured(root, period).row(f"after {months} closes"), flush=True)
+        if period.month == 4:
+            aprils[f"after {months} closes"] = shutil.copytree(network.root, root / str(period)), period
         close(store, period)
+    compare(aprils)
 
 
 def small_uploads(root: Path, lines: int, uploads: int) -> None:
-    network = Network(root, lines, accounts=20)
+    network = Network(root / "uploads", lines, accounts=20)
     network.create(age_days=30)
     network.add_usage(RECORDS_PER_LINE * lines, files=uploads)
     network.ingest()
-    print(measured(root, MARCH).row(f"{uploads} uploads"), flush=True)
-    compact(FolderStore(root))
-    print(measured(root, MARCH).row("  once compacted"))
+    compacted = shutil.copytree(network.root, root / "compacted")
+    compact(FolderStore(compacted))
+    compare({f"{uploads} uploads": (network.root, MARCH), "  once compacted": (compacted, MARCH)})
 
 
 def main() -> None:
@@ -78,8 +85,8 @@ def main() -> None:
     options = parser.parse_args()
     print(HEADER)
     with tempfile.TemporaryDirectory() as root:
-        year(Path(root, "year"), options.lines)
-        small_uploads(Path(root, "uploads"), options.lines, options.uploads)
+        year(Path(root), options.lines)
+        small_uploads(Path(root), options.lines, options.uploads)
 
 
 if __name__ == "__main__":
