@@ -93,6 +93,7 @@ class Month(NamedTuple):
         batches = min(accounts, ceil(max(accounts / plan_batches.ACCOUNTS_PER_BATCH, lines / batch_lines)))
         bundles = ceil(shards / (ITEMISING.records * shards // records))
         annexers = bundles * ceil(accounts / ITEMISING.accounts)
+        renderers = batches + annexers
         annexes = accounts * hit(bundles, lines / accounts)
         # Cycles that began in the month before make rating go through half as many records again.
         rating = 1.5 * records * RATE_S + lines * RATE_LINE_S + shards * lines * ORDER_S
@@ -103,7 +104,7 @@ class Month(NamedTuple):
             Step("rate", shards, rating, 60 * shards, 7 * shards),
             Step("settle", batches, settling, batches * (5 * shards + 31), 5 * batches, threads=THREADS),
             Step("commit", 1, 5, shards + 2 * batches + annexers, 6, threads=THREADS),
-            Step("render", batches + annexers, rendering, 15 * (batches + annexers), 3 * accounts + annexes),
+            Step("render", renderers, rendering, 15 * renderers, 3 * accounts + annexes, threads=THREADS),
             Step("finish", 1, accounts * FINISH_ACCOUNT_S, 2 * batches + annexers, 10, threads=THREADS),
         ]
 
