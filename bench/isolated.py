@@ -45,7 +45,8 @@ class CountingStore(FolderStore):
     """Counts requests as S3 prices them: a listing costs what a write does."""
 
     def __init__(self, root: Path) -> None:
-        super().__init__(root)
+        # A function never syncs a disk.
+        super().__init__(root, is_temporary=True)
         self.requests: list[tuple[str, int]] = []
 
     def get(self, key: str) -> bytes | None:
