@@ -4,6 +4,7 @@ Written directly because importing a PDF library takes longer than all the rest 
 """
 
 from collections.abc import Sequence
+from functools import cache, lru_cache
 
 from tasador.documents.pdf.page import Box, Colour, Face, Page, Paper, Text
 
@@ -35,12 +36,12 @@ _FIRST_PAGE_OBJECT = 6
 
 
 def can_set(text: str) -> bool:
-    return len(text.encode("cp1252", "ignore")) == len(text)
+    return text.isascii() or len(text.encode("cp1252", "ignore")) == len(text)
 
 
 class HelveticaWriter:
     def width(self, text: str, face: Face) -> float:
-        return sum(map(_WIDTHS[face.bold].__getitem__, text.encode("cp1252", "replace"))) * face.size / 1000
+        return _thousandths(text, face.bold) * face.size / 1000
 
     def write(self, pages: Sequence[Page], paper: Paper, title: str) -> bytes:
         page_objects = range(_FIRST_PAGE_OBJECT, _FIRST_PAGE_OBJECT + 2 * len(pages), 2)
@@ -63,6 +64,12 @@ class HelveticaWriter:
         return _file(objects)
 
 
+# Most texts are labels and rules' names, which every document repeats.
+@lru_cache(maxsize=4096)
+def _thousandths(text: str, bold: bool) -> int:
+    return sum(map(_WIDTHS[bold].__getitem__, text.encode("cp1252", "replace")))
+
+
 def _operators(mark: Text | Box, paper: Paper) -> str:
     y = paper.height - mark.y
     if isinstance(mark, Box):
@@ -73,6 +80,7 @@ def _operators(mark: Text | Box, paper: Paper) -> str:
     return f"{_fill(mark.face.colour)} BT {font} {mark.x:.2f} {y:.2f} Td <{text}> Tj ET"
 
 
+@cache
 def _fill(colour: Colour) -> str:
     return " ".join(f"{part / 255:.3f}" for part in colour) + " rg"
 
