@@ -41,6 +41,18 @@ def test_a_decks_dates_are_read_as_spreadsheets_save_them(first, second):
     assert [row.effective for row in rows] == [date(2025, 2, 1), date(2025, 3, 20)]
 
 
+def test_a_large_price_may_have_an_exponent_if_it_shows_its_fraction():
+    assert load(prices="service,price\nsms,1.25075E+03\n").versions[0].rates["sms"].price == Decimal(
+        "1250.75"
+    )
+
+
+@pytest.mark.parametrize("rounded", ["1.25E+03", "1.251E+03", "1.25000E+03"])
+def test_a_large_price_that_may_have_lost_digits_is_refused(rounded):
+    with pytest.raises(TariffError, match=r"prices\.csv:2: price: expected an amount"):
+        load(prices=f"service,price\nsms,{rounded}\n")
+
+
 def test_small_prices_may_have_an_exponent():
     tariff = load("1876.0,5E-05,\n", "service;price\nsms;2,5E-04\nmms;0,5\n")
     assert tariff.decks["deck.csv"][0][:3] == ("+1876", None, Decimal("0.00005"))

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from decimal import Decimal
 
-# Large exponents are left alone: they are numbers or prefixes that have lost digits.
-_EXPONENT = re.compile(r"[0-9](?:\.[0-9]+)?[Ee](?:-0?[0-9]|\+0[0-2])")
+_EXPONENT = re.compile(r"[0-9](?:\.(?P<decimals>[0-9]+))?[Ee](?P<power>-0?[0-9]|\+0[0-9])")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 _YEAR_FIRST = re.compile(r"([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})|([0-9]{4})([0-9]{2})([0-9]{2})")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4})")
@@ -21,7 +20,11 @@ _MONTHS = {name: number for names in _MONTH_NAMES for number, name in enumerate(
 
 
 def without_exponent(cell: str) -> str:
-    return f"{Decimal(cell):f}" if _EXPONENT.fullmatch(cell) else cell
+    """A large number that shows no fraction is left alone: it may be a price or prefix that lost digits."""
+    found = _EXPONENT.fullmatch(cell)
+    if found and int(found["power"]) < max(3, len((found["decimals"] or "").rstrip("0"))):
+        return f"{Decimal(cell):f}"
+    return cell
 
 
 def is_day_first(cells: Iterable[str]) -> bool | None:
