@@ -21,9 +21,9 @@ S3_WAIT_S, TABLE_WAIT_S, THREADS = 0.025, 0.006, 8
 ACTIONS_PER_LINE = 1
 
 # CPU seconds, fitted to the tasks of bench.tasks: for each record, line, account and call.
-INGEST_S, COMPACT_S, RATE_S, ITEMISE_S = 4.8e-6, 3.8e-6, 5.6e-6, 7.5e-6
+INGEST_S, COMPACT_S, RATE_S, ITEMISE_S = 6.6e-6, 3.8e-6, 5.6e-6, 7.5e-6
 RATE_LINE_S, SETTLE_LINE_S, METER_LINE_S = 320e-6, 157e-6, 2040e-6
-SETTLE_ACCOUNT_S, RENDER_ACCOUNT_S, FINISH_ACCOUNT_S = 5.2e-3, 3.6e-3, 0.25e-3
+SETTLE_ACCOUNT_S, RENDER_ACCOUNT_S, FINISH_ACCOUNT_S = 5.2e-3, 7.0e-3, 0.25e-3
 METER_CALL_S = 0.3
 SCAN_S = 0.9e-6
 """For each record that an itemising task reads, its own or not."""
