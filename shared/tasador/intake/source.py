@@ -86,8 +86,7 @@ class Source:
         """From cells to texts: without padding or a spreadsheet's marks of text."""
         untidy = [mark for mark in _UNTIDY if mark != self.layout.delimiter.encode()]
         # One byte is far quicker to look for than several.
-        has_marks = any(mark[:1] in piece.text and mark in piece.text for mark in untidy)
-        is_tidy = piece.text.isascii() and not has_marks
+        is_tidy = piece.text.isascii() and not any(m[:1] in piece.text and m in piece.text for m in untidy)
         trimmed = () if is_tidy else sorted(self.layout.cells_needed(untrimmed))
         columns = [f"{_TIDY.format(column)} as {column}" for column in trimmed]
         replaced = f"replace ({', '.join(columns)})" if columns else ""

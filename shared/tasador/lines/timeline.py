@@ -24,7 +24,7 @@ class Stay:
 
     def days_in(self, period: Period, zone: ZoneInfo) -> tuple[date, date]:
         """The first day that counts in the period, and the day after the last."""
-        first, after = period.first_day, period.day_after
+        first, after = period.first_day, period.plus(1).first_day
         if self.start > period.start(zone):
             first = local_day(self.start, zone)
         if self.end < period.end(zone):

@@ -66,15 +66,11 @@ class Period(NamedTuple):
 
     @property
     def days(self) -> int:
-        return (self.day_after - self.first_day).days
+        return (self.plus(1).first_day - self.first_day).days
 
     @property
     def first_day(self) -> date:
         return date(self.year, self.month, 1)
-
-    @property
-    def day_after(self) -> date:
-        return date(self.year + self.month // 12, self.month % 12 + 1, 1)
 
     def start(self, zone: ZoneInfo) -> int:
         return _month_start(self.year, self.month, zone)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -69,12 +70,15 @@ def write_annexes(
             for account, paths in sorted(itemise(db, rated, own, db.scratch / "itemised", task.stem).items())
             for path in paths
         ]
-        reported = [] if task.first_account or task.period != manifest.period else rated
+        upload_all = partial(each, lambda file: upload(*file), files)
+        if task.first_account or task.period != manifest.period:
+            upload_all()
+            return Findings()
         default_zone = pinned_settings(ledger.objects, manifest.pin).timezone
         # Uploading is mostly waiting.
         with ThreadPoolExecutor(1) as beside:
-            findings = beside.submit(usage_findings, db, reported, zones, default_zone)
-            each(lambda file: upload(*file), files)
+            findings = beside.submit(usage_findings, db, rated, zones, default_zone)
+            upload_all()
         return findings.result()
 
 

@@ -29,9 +29,7 @@ def expand(tree: Any, rows_of: RowsOf, row: Row | None = None) -> Any:
             fields[key] = entry  # most entries are plain, and `_repeats` is slow
             continue
         for value, cells in _repeats(entry, rows_of, row):
-            name = (
-                str(_fill(placed(key, entry.place), cells) or "") if cells is not None and "$" in key else key
-            )
+            name = key if cells is None else str(_fill(placed(key, entry.place), cells) or "")
             fields[name] = _join(name, fields[name], value) if name in fields else value
         if row and isinstance(entry, str) and key not in fields:
             # An empty cell left the field out, so a fault that follows is the row's.
