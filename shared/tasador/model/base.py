@@ -4,11 +4,11 @@ Stored objects are named by the digest of their bytes, so a new field must not c
 object that does not use it. Declare it with `added`, in a stored model or in any model inside one:
 
     class Draft(Frozen):
-        workings: tuple[StoredWorking, ...] = added((), in_format=2)
+        workings: tuple[StoredWorking, ...] = added((), in_format=3)
 
 The field is left out while it has its default. `Stored.to_bytes` stamps an object with the highest
 format among the fields that it wrote, so an older release reads what it can and refuses the rest.
-A wholly new kind of object declares `format: int = 2` instead.
+A wholly new kind of object declares `format: int = 3` instead.
 """
 
 from contextvars import ContextVar
@@ -19,7 +19,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, field_valida
 
 from tasador.errors import Refusal
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """The newest storage format that this release reads."""
 
 Number = Annotated[Decimal, PlainSerializer(lambda value: f"{value:f}", when_used="json")]
