@@ -250,6 +250,7 @@ MOVED = {
     "tasador.steps.issue_annexes": "tasador.steps.close.render.annexes",
     "tasador.steps.issue_documents": "tasador.steps.close.render.documents",
     "tasador.steps.issue_manifest": "tasador.steps.close.manifest",
+    "tasador.steps.close.manifest:ITEMISING": "tasador.steps.close.by_account.keeping:ITEMISING",
     "tasador.steps.issue_summary": "tasador.steps.close.summary",
     "tasador.steps.lanes": "tasador.steps.close.workers",
     "tasador.steps.lanes:run_lanes": "tasador.steps.close.workers:run_workers",

@@ -3,7 +3,7 @@
 import csv
 
 from tasador.model.ledger.manifest import TaskLimits
-from tasador.steps.close import manifest
+from tasador.steps.close.by_account import keeping
 from tasador.steps.verify import verify_books
 from tests.ledger.books import LINE_B, Books, call
 
@@ -22,7 +22,7 @@ def test_late_and_released_records_are_itemised_and_repeated_ones_are_not(tmp_pa
 
 
 def test_a_period_too_large_for_one_task_is_corrected_without_its_annex(tmp_path, monkeypatch):
-    monkeypatch.setattr(manifest, "ITEMISING", TaskLimits(records=1, accounts=10))
+    monkeypatch.setattr(keeping, "ITEMISING", TaskLimits(records=1, accounts=10))
     books = Books(tmp_path)
     books.usage(call("on-time", "01-10", 10))
     books.tasador("close", "2025-01")

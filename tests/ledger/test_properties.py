@@ -10,7 +10,7 @@ from tasador.model.ledger.manifest import TaskLimits
 from tasador.rating.records import accepted
 from tasador.sql.database import Database
 from tasador.steps import calculation
-from tasador.steps.close import manifest
+from tasador.steps.close.by_account import keeping
 from tasador.steps.close.plan import batches
 from tasador.steps.verify import verify_books
 from tests.ledger.books import KNOTTED, LINE_A, LINE_B, LINE_C, Books, call
@@ -85,7 +85,7 @@ def test_shards_and_batches_change_no_document(tmp_path, monkeypatch):
     monkeypatch.setattr(calculation, "ROWS_PER_TASK", 8)
     monkeypatch.setenv("TASADOR_THREADS", "2")
     monkeypatch.setattr(batches, "ACCOUNTS_PER_BATCH", 1)
-    monkeypatch.setattr(manifest, "ITEMISING", TaskLimits(records=8, accounts=2))
+    monkeypatch.setattr(keeping, "ITEMISING", TaskLimits(records=8, accounts=2))
     split = bill(Books(tmp_path / "split", KNOTTED, ACCOUNTS))
     assert split.issued() == whole.issued()
     assert len(split.files("rated")) > len(whole.files("rated"))

@@ -27,6 +27,11 @@ class Store(ABC):
     def get(self, key: str) -> bytes | None:
         """The object's content, or None if there is no such object."""
 
+    def get_range(self, key: str, start: int, end: int) -> bytes | None:
+        """As `get`, for the bytes from `start` up to `end`."""
+        content = self.get(key)
+        return None if content is None else content[start:end]
+
     @abstractmethod
     def exists(self, key: str) -> bool: ...
 

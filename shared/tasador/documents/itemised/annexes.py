@@ -24,7 +24,12 @@ _MARK = 30
 
 
 def itemise(
-    db: Database, rated: Sequence[Path], zones: Mapping[str, ZoneInfo], out: Path, stem: str = "usage"
+    db: Database,
+    rated: Sequence[Path],
+    zones: Mapping[str, ZoneInfo],
+    out: Path,
+    stem: str = "usage",
+    first_part: int | None = None,
 ) -> dict[str, list[Path]]:
     """Writes the CSV files of each account in `zones` that has records, and returns their paths."""
     if not rated:
@@ -34,7 +39,9 @@ def itemise(
     counts = dict(db.rows(f"select account, count(*) from {records} group by account"))
     accounts = [account for account in zones if account in counts]
     # Folders go by number, since an account's id is text from a file.
-    annexes = [Annex(out / str(rank), stem, counts[account]) for rank, account in enumerate(accounts)]
+    annexes = [
+        Annex(out / str(rank), stem, counts[account], first_part) for rank, account in enumerate(accounts)
+    ]
     used = list(dict.fromkeys(zones[account] for account in accounts))
     db.load(
         "itemised_accounts",

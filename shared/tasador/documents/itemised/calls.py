@@ -11,6 +11,8 @@ from tasador.sql.database import Database, parquet_scan
 
 MOST_CALLS = 1000
 """An account with more records has them only in its itemised usage."""
+IS_LISTED = "outcome = 'billed' and (direction is distinct from 'in' or amount is distinct from 0)"
+"""SQL for whether a rated row is listed."""
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "1", "si", "sí", "s"), True) | dict.fromkeys(
     ("no", "n", "false", "0"), False
 )
@@ -45,9 +47,8 @@ def wants_calls(document: Document, by_default: bool) -> bool:
 def call_lists(db: Database, rated: Sequence[Path], accounts: Collection[str]) -> dict[str, CallList]:
     """Each account's billed records by line and time, without those received free of charge."""
     db.load("listing_accounts", {"account": "varchar"}, ([account] for account in accounts))
-    billed = f"{parquet_scan(rated)} semi join listing_accounts using (account) where outcome = 'billed'"
-    listed = "(direction is distinct from 'in' or amount is distinct from 0)"
-    counts = dict(db.rows(f"select account, count(*) from {billed} and {listed} and layer = 0 group by 1"))
+    listed = f"{parquet_scan(rated)} semi join listing_accounts using (account) where {IS_LISTED}"
+    counts = dict(db.rows(f"select account, count(*) from {listed} and layer = 0 group by 1"))
     db.load(
         "listing_accounts", {"account": "varchar"}, ([a] for a in accounts if counts.get(a, 0) <= MOST_CALLS)
     )
@@ -55,7 +56,7 @@ def call_lists(db: Database, rated: Sequence[Path], accounts: Collection[str]) -
     for account, *row in db.rows(
         f"""select account, line, started_at, service::varchar, coalesce(peer, ''), max(duration_s),
                    max(bytes), if(count(amount) = count(*), sum(amount), null), coalesce(max(visited), '')
-            from {billed} and {listed}
+            from {listed}
             group by account, line, started_at, service, peer, record_id, source, source_row order by all"""
     ):
         calls[account].append(Call(*row))

@@ -17,9 +17,10 @@ _GZIP_WINDOW = 31
 class Annex:
     """One account's itemised usage, written piece by piece. No file stays open between writes."""
 
-    def __init__(self, folder: Path, stem: str, rows: int) -> None:
+    def __init__(self, folder: Path, stem: str, rows: int, first_part: int | None = None) -> None:
+        """With `first_part`, the files are numbered from it on, however few the rows are."""
         folder.mkdir()
-        self._paths = [folder / name for name in _names(rows, stem)]
+        self._paths = [folder / name for name in _names(rows, stem, first_part)]
         self._unfinished = deque(map(_Part, self._paths))
         self._room = PART_ROWS
 
@@ -61,7 +62,7 @@ class _Part:
             file.write(content)
 
 
-def _names(rows: int, stem: str) -> list[str]:
-    if rows <= PART_ROWS:
+def _names(rows: int, stem: str, first_part: int | None) -> list[str]:
+    if rows <= PART_ROWS and first_part is None:
         return [f"{stem}.csv" if rows <= PLAIN_ROWS else f"{stem}.csv.gz"]
-    return [f"{stem}-{n:03}.csv.gz" for n, _ in enumerate(range(0, rows, PART_ROWS), 1)]
+    return [f"{stem}-{n:03}.csv.gz" for n, _ in enumerate(range(0, rows, PART_ROWS), first_part or 1)]

@@ -7,6 +7,7 @@ from pydantic import AliasChoices, Field
 from tasador.model.account import Account
 from tasador.model.base import Frozen, Stored, added
 from tasador.model.doubts import Doubt
+from tasador.model.ledger.annexing import SortedCopy
 from tasador.model.ledger.cautions import Caution, Check, HighBill, Repricing
 from tasador.model.ledger.editions import Comparison, RuleDifference
 from tasador.model.ledger.manifest import (
@@ -124,6 +125,7 @@ class Output(Frozen):
     tally: RecordCounts
     records: RecordsFile | None = None
     conflicts: str | None = None
+    sorted_copy: SortedCopy | None = added(None, in_format=3)
 
 
 class Rated(Stored):

@@ -196,6 +196,8 @@ class Manifest(Stored):
     first_close: int = added(1, in_format=2)
     """The close with which the sequence of periods starts. Those before it issued nothing."""
     cautions: tuple[Caution, ...] = added((), in_format=2)
+    annexing: Digest | None = added(None, in_format=3)
+    """For a period that one task cannot itemise, its `Annexing`. Without it, tasks take whole rated files."""
 
     def pattern(self, kind: str) -> NumberPattern:
         """How this close writes the numbers of one kind of document."""

@@ -14,6 +14,7 @@ from tasador.model.ledger.close import Accounts, Output, PeriodPlan, Plan
 from tasador.model.ledger.manifest import RecordsFile
 from tasador.model.ledger.record_counts import RecordCounts
 from tasador.model.period import Period
+from tasador.steps.close.by_account.keeping import is_sorted, keep_sorted
 from tasador.steps.inputs import Inputs, RatingSession, open_session, snapshot_inputs
 from tasador.storage.ledger import Ledger
 from tasador.storage.objects import digest_of
@@ -95,16 +96,19 @@ class BillRun:
     def keep(
         self, name: str, tally: RecordCounts, records: Path | None, conflicts: Path | None = None
     ) -> Output:
-        """Store a task's rated records, which outlive the bill run."""
+        """Store a task's rated records, which outlive the bill run. `name` starts with their period."""
         prefix = f"rated/{self.plan.period}/{self.id}_{name}"
-        records_file, conflicts_key = None, None
+        records_file, conflicts_key, sorted_copy = None, None, None
         if records and (count := sum(tally.outcomes.values())):
+            if name.startswith(self.plan.period) and is_sorted(self.plan):
+                db, key = self.session(self.plan.periods[-1]).db, f"{prefix}_by-account.bin"
+                sorted_copy = keep_sorted(db, self.ledger.objects, self.plan, key, records)
             records_file = RecordsFile(key=f"{prefix}.parquet", records=count)
             self.store.upload(records_file.key, records)
         if conflicts and tally.conflicts:
             conflicts_key = f"{prefix}_conflicts.parquet"
             self.store.upload(conflicts_key, conflicts)
-        return Output(tally=tally, records=records_file, conflicts=conflicts_key)
+        return Output(tally=tally, records=records_file, conflicts=conflicts_key, sorted_copy=sorted_copy)
 
     def discard(self) -> None:
         """Delete this bill run's work files and rated records."""

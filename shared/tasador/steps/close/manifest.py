@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from tasador.billing.invoicing.numbers import Counters
 from tasador.billing.invoicing.totals import add_totals, count_of
-from tasador.model.ledger.close import PeriodPlan, Settled
+from tasador.model.ledger.close import Output, PeriodPlan, Settled
 from tasador.model.ledger.manifest import (
     Batch,
     Calculation,
@@ -13,18 +13,16 @@ from tasador.model.ledger.manifest import (
     Parked,
     RatedFiles,
     Roster,
-    TaskLimits,
 )
 from tasador.model.ledger.record_counts import add_counts
 from tasador.steps.cautions.amounts import amount_cautions
 from tasador.steps.close.bill_run import BillRun
+from tasador.steps.close.by_account.keeping import itemising_of
 from tasador.steps.close.rate.shard import rated_tasks
 from tasador.steps.close.settle import settled_batches
 from tasador.steps.editions.holding import carried_on
 from tasador.steps.inputs import snapshot_settings
 from tasador.steps.inputs.loading import tariffs_billed_ahead
-
-ITEMISING = TaskLimits(records=10_000_000, accounts=5_000)
 
 
 def build_manifest(run: BillRun) -> Manifest:
@@ -35,6 +33,7 @@ def build_manifest(run: BillRun) -> Manifest:
     batches = _numbered(settled, counters)
     parked = {account: parking for batch in settled for account, parking in batch.parked.items()}
     calculated = {part.period: _calculation(run, part, settled) for part in plan.periods}
+    itemising, annexing = itemising_of(objects, plan, _own_outputs(run, settled))
     return Manifest(
         close=plan.close,
         period=plan.period,
@@ -51,7 +50,8 @@ def build_manifest(run: BillRun) -> Manifest:
         batches=batches,
         calculations=dict(sorted((plan.standing | calculated).items())),
         parked=objects.save(Parked(by_account=parked)),
-        itemising=ITEMISING,
+        itemising=itemising,
+        annexing=annexing,
         totals=add_totals(totals for batch in settled for totals in batch.totals),
         undecided=plan.undecided,
         edition=plan.edition,
@@ -60,6 +60,13 @@ def build_manifest(run: BillRun) -> Manifest:
         first_close=plan.first_close,
         cautions=(*plan.cautions, *amount_cautions(settled)),
     )
+
+
+def _own_outputs(run: BillRun, settled: Sequence[Settled]) -> list[Output]:
+    """What the tasks produced for the period being closed."""
+    period = run.plan.period
+    shards = rated_tasks(run, period).values()
+    return [*(shard.output for shard in shards), *(batch.periods[period].output for batch in settled)]
 
 
 def _comparisons(run: BillRun, settled: Sequence[Settled]) -> dict[str, str]:

@@ -70,6 +70,19 @@ class BucketStore(Store):
                     return None
                 raise
 
+    def get_range(self, key: str, start: int, end: int) -> bytes | None:
+        with self._about(key):
+            try:
+                wanted = f"bytes={start}-{end - 1}"
+                found = self._s3.get_object(Bucket=self.bucket, Key=self._prefix + key, Range=wanted)
+            except ClientError as error:
+                if error_code(error) in _MISSING:
+                    return None
+                if error_code(error) == "InvalidRange":
+                    return b""
+                raise
+            return found["Body"].read()
+
     def exists(self, key: str) -> bool:
         return self._head(key) is not None
 

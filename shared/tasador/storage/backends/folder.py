@@ -33,6 +33,14 @@ class FolderStore(Store):
         except FileNotFoundError:
             return None
 
+    def get_range(self, key: str, start: int, end: int) -> bytes | None:
+        try:
+            with self._path(key).open("rb") as file:
+                file.seek(start)
+                return file.read(end - start)
+        except FileNotFoundError:
+            return None
+
     def exists(self, key: str) -> bool:
         return self._path(key).is_file()
 

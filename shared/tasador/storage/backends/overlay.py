@@ -21,6 +21,9 @@ class OverlayStore(Store):
     def get(self, key: str) -> bytes | None:
         return self._store_for(key).get(key)
 
+    def get_range(self, key: str, start: int, end: int) -> bytes | None:
+        return self._store_for(key).get_range(key, start, end)
+
     def exists(self, key: str) -> bool:
         return self._store_for(key).exists(key)
 

@@ -10,8 +10,10 @@ from zoneinfo import ZoneInfo
 from tasador.documents.itemised.annexes import itemise
 from tasador.documents.report.model import Findings
 from tasador.documents.report.usage import usage_findings
+from tasador.model.ledger.annexing import Annexing, AnnexShare, SortedCopy
 from tasador.model.ledger.manifest import Manifest, RatedFiles, RecordsFile, Roster
 from tasador.sql.database import Database, open_database, parquet_scan, quoted
+from tasador.steps.close.by_account.copies import gather, ranked
 from tasador.steps.inputs import snapshot_settings
 from tasador.storage.ledger import Ledger, document_folder
 from tasador.storage.parallel import each
@@ -26,11 +28,32 @@ class Itemising(NamedTuple):
     first_account: int
     earlier_keys: Sequence[str] = ()
     """For a corrected period, its records as they stood before this close."""
+    share: AnnexShare | None = None
+    """In a large period, the task's accounts. It reads them from `copies`, and has no `keys`."""
+    copies: Sequence[SortedCopy] = ()
 
 
 def itemising_tasks(ledger: Ledger, manifest: Manifest) -> list[Itemising]:
     if manifest.period < (manifest.first_billed or ""):
         return []
+    own = (
+        _shares(ledger, manifest.period, manifest.annexing)
+        if manifest.annexing
+        else _bundles(ledger, manifest)
+    )
+    return [*own, *_corrections(ledger, manifest)]
+
+
+def _shares(ledger: Ledger, period: str, digest: str) -> list[Itemising]:
+    annexing = ledger.objects.load(Annexing, digest)
+    return [
+        Itemising(period, (), "usage", 0, share=share, copies=annexing.copies[slice(*share.copies)])
+        for share in annexing.shares
+    ]
+
+
+def _bundles(ledger: Ledger, manifest: Manifest) -> list[Itemising]:
+    """Tasks that take whole rated files. Only a manifest from before format 3 needs more than one bundle."""
     bundles: list[list[str]] = []
     records = 0
     for file in _records(ledger, manifest, manifest.period):
@@ -40,12 +63,11 @@ def itemising_tasks(ledger: Ledger, manifest: Manifest) -> list[Itemising]:
         bundles[-1].append(file.key)
         records += file.records
     first_accounts = _first_accounts(ledger, manifest, manifest.period)
-    own = [
+    return [
         Itemising(manifest.period, keys, "usage" if len(bundles) == 1 else f"usage-part{number:04}", first)
         for number, keys in enumerate(bundles, 1)
         for first in first_accounts
     ]
-    return [*own, *_corrections(ledger, manifest)]
 
 
 def _corrections(ledger: Ledger, manifest: Manifest) -> Iterator[Itemising]:
@@ -70,14 +92,21 @@ def write_annexes(
     """Writes one task's CSV files, and returns what its records add to the report."""
     terms = ledger.objects.load(Roster, manifest.calculations[task.period].roster).terms
     zones = {account: ZoneInfo(one.timezone) for account, one in terms.items()}
-    own = dict(list(zones.items())[task.first_account : task.first_account + manifest.itemising.accounts])
     with open_database() as db:
-        rated = [ledger.store.fetch(key, db.scratch) for key in task.keys]
+        if task.share:
+            accounts = ranked(ledger.index(manifest))[slice(*task.share.ranks)]
+            rated = gather(db, ledger.store, task.copies, range(*task.share.ranks))
+        else:
+            accounts = list(zones)[task.first_account : task.first_account + manifest.itemising.accounts]
+            rated = [ledger.store.fetch(key, db.scratch) for key in task.keys]
         if task.earlier_keys:
             rated = [_changed(db, rated, [ledger.store.fetch(key, db.scratch) for key in task.earlier_keys])]
+        own = {account: zones[account] for account in accounts if account in zones}
+        first_part = task.share.first_part if task.share else None
+        annexes = itemise(db, rated, own, db.scratch / "itemised", task.stem, first_part)
         files = [
             (document_folder(manifest.period, account) + path.name, path)
-            for account, paths in sorted(itemise(db, rated, own, db.scratch / "itemised", task.stem).items())
+            for account, paths in sorted(annexes.items())
             for path in paths
         ]
         upload_all = partial(each, lambda file: upload(*file), files)

@@ -14,10 +14,12 @@ from tasador.documents.stamps import recorded_uuids
 from tasador.errors import Refusal
 from tasador.model.accounts_receivable.receivables import AccountEntry
 from tasador.model.document import Document
+from tasador.model.ledger.annexing import Annexing
 from tasador.model.ledger.interim import Interim
 from tasador.model.ledger.manifest import InputSnapshot, Manifest, RatedFiles
 from tasador.model.settings import Settings
 from tasador.sql.database import open_database
+from tasador.steps.close.by_account.copies import gather, ranked
 from tasador.steps.inputs import snapshot_settings
 from tasador.storage.file_index import load_file_index
 from tasador.storage.issued import issued_by
@@ -49,10 +51,7 @@ class Printer:
         printer._series = {**manifest.series}
         by_default = printer._settings.pdf.list_calls
         if accounts := {document.account for document in documents if wants_calls(document, by_default)}:
-            files = ledger.objects.load(RatedFiles, manifest.calculations[manifest.period].files).records
-            with open_database() as db:
-                rated = [ledger.store.fetch(file.key, db.scratch) for file in files]
-                printer._calls = call_lists(db, rated, accounts) if rated else {}
+            printer._calls = _call_lists(ledger, manifest, accounts)
         return printer
 
     @classmethod
@@ -81,6 +80,21 @@ class Printer:
             ubl=self._settings.wants_ubl(document.currency),
         )
         return rendered._replace(problems=(*self._problems, *rendered.problems))
+
+
+def _call_lists(ledger: Ledger, manifest: Manifest, accounts: set[str]) -> dict[str, CallList]:
+    counted: dict[str, CallList] = {}
+    with open_database() as db:
+        if manifest.annexing:
+            annexing = ledger.objects.load(Annexing, manifest.annexing)
+            counted = {a: CallList(annexing.long_lists[a]) for a in accounts if a in annexing.long_lists}
+            accounts = accounts - counted.keys()
+            ranks = [rank for rank, one in enumerate(ranked(ledger.index(manifest))) if one in accounts]
+            rated = gather(db, ledger.store, annexing.copies, ranks) if ranks else []
+        else:
+            files = ledger.objects.load(RatedFiles, manifest.calculations[manifest.period].files).records
+            rated = [ledger.store.fetch(file.key, db.scratch) for file in files]
+        return counted | (call_lists(db, rated, accounts) if rated else {})
 
 
 def _brought_forward(
