@@ -95,7 +95,7 @@ def _stays(worksheet: Worksheet, subscription: Subscription, selector: Selector 
         ):
             product = subscription.product(instance, worksheet.start)
             if selector is None or selector.picks(set(product.tags)):
-                stays = subscription.cycles_of(instance) if product.cycle else [instance]
+                stays = subscription.cycles_of(instance, worksheet.start) if product.cycle else [instance]
                 yield from (stay for stay in stays if stay.touches(worksheet.start, worksheet.end))
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tasador.lines.prices import recharge_value
-from tasador.lines.retaking import Taking, days_counted, days_held, goes_on
+from tasador.lines.retaking import Taking, days_counted, days_held, goes_on, may_go_on
 from tasador.lines.rollover import expiry, kept_until, longest_life, rolls_since
 from tasador.lines.stays import ProductInstance
 from tasador.lines.timeline import Subscription
@@ -105,19 +105,17 @@ def _issues(subscription: Subscription, since: int, until: int, rolls: bool) -> 
         for holder in subscription.lineage()
         for number, instance in enumerate(holder.instances)
     ]
-    is_any_retaken = len(held) > 1 and (
-        rolls or len({instance.product for _, _, instance in held}) < len(held)
-    )
+    retakable = [instance.product for _, _, instance in held if may_go_on(instance)]
+    is_any_retaken = len(held) > 1 and (rolls or len(set(retakable)) < len(retakable))
     if not is_any_retaken:
-        return [issue for holding in held for issue in _of_instance(*holding, since, until)]
+        return list(_fresh_issues(held, since, until))
     # A grant that ended before `since` may be the one that a later taking goes on with.
     zone = subscription.tariff.timezone
     cycle = subscription.cycle_at(since)
     since = Period.at(min(since, cycle.start) if cycle else since, zone).start(zone)
     issues: list[_Issue] = []
     places: dict[str, list[int]] = {}
-    fresh = (issue for holding in held for issue in _of_instance(*holding, since, until))
-    for issue in sorted(fresh, key=lambda issue: issue.grant.start):
+    for issue in sorted(_fresh_issues(held, since, until), key=lambda issue: issue.grant.start):
         allowance = issue.grant.allowance
         alike = places.setdefault(allowance.id, []) if allowance else []
         place = next(
@@ -130,6 +128,15 @@ def _issues(subscription: Subscription, since: int, until: int, rolls: bool) -> 
         else:
             issues[place] = _continued(issues[place], issue)
     return issues
+
+
+def _fresh_issues(
+    held: Sequence[tuple[Subscription, int, ProductInstance]], since: int, until: int
+) -> Iterator[_Issue]:
+    """What each product gives by itself. One that ended by `since` counts only if its grants outlast it."""
+    for holder, number, instance in held:
+        if instance.end > since or instance.product in _lasting_products(holder.tariff):
+            yield from _of_instance(holder, number, instance, since, until)
 
 
 def _continued(earlier: _Issue, later: _Issue) -> _Issue:
@@ -184,7 +191,7 @@ def _of_instance(
     subscription: Subscription, number: int, instance: ProductInstance, since: int, until: int
 ) -> Iterator[_Issue]:
     for rule in _ever_granting(subscription.tariff, instance.product):
-        months = rule.months if isinstance(rule, Allowance) else rule.recharge_months
+        months = _months(rule)
         for start, end in _rounds(
             subscription, instance, rule.every, instance.start if months else since, until
         ):
@@ -202,6 +209,17 @@ def _ever_granting(tariff: Tariff, product_id: str) -> list[Allowance | Fee]:
     return list({rule.id: rule for product in versions if product for rule in _granting(product)}.values())
 
 
+@lru_cache(maxsize=16)
+def _lasting_products(tariff: Tariff) -> set[str]:
+    """The products with an allowance or a recharge that lasts some months."""
+    ids = {product_id for version in tariff.versions for product_id in version.products}
+    return {product_id for product_id in ids if any(map(_months, _ever_granting(tariff, product_id)))}
+
+
+def _months(rule: Allowance | Fee) -> int | None:
+    return rule.months if isinstance(rule, Allowance) else rule.recharge_months
+
+
 def _granting(product: Product) -> list[Allowance | Fee]:
     return [*product.allowances, *(fee for fee in product.fees if fee.recharge_months)]
 
@@ -214,7 +232,7 @@ def _rounds(
         return [(instance.start, instance.end)]
     if every == "period" or not subscription.cycles:
         return subscription.periods(instance.start, instance.end, since, until)
-    rounds = subscription.rounds_of(instance, since, until)
+    rounds = subscription.rounds_of(instance, since, until, ending_from=since)
     return [(max(cycle.start, instance.start), min(cycle.end, instance.end)) for cycle in rounds]
 
 

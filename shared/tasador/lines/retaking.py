@@ -18,6 +18,11 @@ class Taking(NamedTuple):
     end: int
 
 
+def may_go_on(instance: ProductInstance) -> bool:
+    """Whether `goes_on` can hold for it. A top-up is a purchase, which only a move cuts in two."""
+    return instance.role in ("main", "addon") or instance.moves_on or instance.taken_at is not None
+
+
 def goes_on(earlier: Taking, later: Taking, allowance: Allowance) -> bool:
     """Whether the later taking has what the earlier one left of the allowance, instead of a new one."""
     if later.instance.taken_at is not None and later.start == later.instance.start:

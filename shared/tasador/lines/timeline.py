@@ -127,17 +127,34 @@ class Subscription:
                 return block.reason
         return ""
 
-    def cycles_of(self, instance: ProductInstance) -> list[Cycle]:
-        """The cycles in which a product's fees and allowances recur."""
+    def turns_from(self, at: int) -> list[Cycle]:
+        """The cycles, other than stacked ones, that end at or after an instant.
+
+        They follow one another, so the search goes back from the last, and years of renewals cost nothing.
+        """
+        found = []
+        for cycle in reversed(self.cycles):
+            if cycle.role != "stacked":
+                if cycle.end < at:
+                    break
+                found.append(cycle)
+        return found[::-1]
+
+    def cycles_of(self, instance: ProductInstance, ending_from: int = -FOREVER) -> list[Cycle]:
+        """The cycles in which a product's fees and allowances recur.
+
+        Those that end before `ending_from` may be left out.
+        """
         if instance.role == "stacked":
             return [Cycle(instance.product, instance.start, instance.end, instance.end_day_counts, "stacked")]
+        cycles = self.turns_from(ending_from)
         if instance.role == "main":
-            own = (c for c in self.cycles if c.role == "main" and c.product == instance.product)
+            own = (c for c in cycles if c.role == "main" and c.product == instance.product)
             end = instance.end + 1 if instance.end_day_counts else instance.end
             return [c for c in own if c.start == instance.start or instance.start < c.start < end]
         return [
             cycle
-            for cycle in self.cycles
+            for cycle in cycles
             if cycle.end > instance.start
             and (cycle.start < instance.end or cycle.start <= instance.start)
             and (cycle.role == "main" or (cycle.role == "carried" and self._is_carried(instance, cycle)))
@@ -149,8 +166,10 @@ class Subscription:
             return True
         return all(fee.every != "cycle" for fee in self.product(add_on, cycle.start).fees)
 
-    def rounds_of(self, instance: ProductInstance, since: int, until: int) -> list[Cycle]:
-        """The product's cycles, plus the periods of [since, until) in which the line has no cycle."""
+    def rounds_of(
+        self, instance: ProductInstance, since: int, until: int, ending_from: int = -FOREVER
+    ) -> list[Cycle]:
+        """The product's `cycles_of`, plus the periods of [since, until) in which the line has no cycle."""
         if instance.role == "stacked":
             return self.cycles_of(instance)
         if instance.role == "main":
@@ -164,7 +183,7 @@ class Subscription:
             for start, end in stretches
             for span in self.periods(max(start, instance.start), min(end, instance.end), since, until)
         ]
-        return self.cycles_of(instance) + periods
+        return self.cycles_of(instance, ending_from) + periods
 
     def periods(self, start: int, end: int, since: int, until: int) -> list[tuple[int, int]]:
         """The stretch from `start` to `end`, cut at the edges of the periods that [since, until) touches."""
@@ -180,9 +199,13 @@ class Subscription:
         starts, ends = [self.start, *(i.end for i in cycled)], [*(i.start for i in cycled), self.end]
         return [(start, end) for start, end in zip(starts, ends, strict=True) if start < end]
 
-    def changes(self) -> set[int]:
-        """Every instant at which a product, a cycle, a suspension, a parameter or a version changes."""
-        spans: list[Stay | Block] = [*self.instances, *self.cycles, *self.blocks]
+    def changes(self, since: int = -FOREVER) -> set[int]:
+        """Every instant at which a product, a cycle, a suspension, a parameter or a version changes.
+
+        Those before `since` may be left out.
+        """
+        stacked = [cycle for cycle in self.cycles if cycle.role == "stacked"]
+        spans: list[Stay | Block] = [*self.instances, *self.turns_from(since), *stacked, *self.blocks]
         instants = {edge for span in spans for edge in (span.start, span.end)}
         instants.update(self.params.times, self.parent.changes() if self.parent else self.tariff.starts)
         return instants

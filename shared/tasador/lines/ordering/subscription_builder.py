@@ -35,6 +35,8 @@ class SubscriptionBuilder:
         """The day of the month that cycles of months keep; 0 while the line has none."""
         self.term_renewed_at = at
         """When a commitment's latest term began, if that was after the main product did."""
+        self._routine: tuple[Cycle | None, int] = (None, 0)
+        """The latest routine renewal's cycle, and how often the line's parameters had been set by then."""
 
     def product(self, at: int) -> Product:
         return self.subscription.tariff.at(at).products[self.ordered]
@@ -71,6 +73,10 @@ class SubscriptionBuilder:
 
     def advance(self, until: int) -> None:
         """Renews or lapses every cycle that ends at or before `until`."""
+        cycle, sets = self._routine
+        if cycle is self.cycle and self.next is None and sets == len(self.subscription.params.times):
+            # The orders since then, such as top-ups, have changed nothing that a renewal goes by.
+            self._repeat_renewal(until)
         while self.cycle and self.cycle.end <= until:
             at = self.cycle.end
             self.cycle, is_routine = None, self.next is None
@@ -91,6 +97,7 @@ class SubscriptionBuilder:
     def _repeat_renewal(self, until: int) -> None:
         """Adds routine renewals in bulk, up to the next change in the tariff or the account."""
         subscription, cycle, account = self.subscription, self.cycle, self.account
+        self._routine = cycle, len(subscription.params.times)
         if cycle is None or cycle.end > until:
             return
         changes = (
@@ -105,6 +112,7 @@ class SubscriptionBuilder:
             *ended, last = _cycles(cycle.product, length, self.zone, cycle.end, until)
             self.cycle = Cycle(last.product, last.start, last.end)
             subscription.cycles += [*ended, self.cycle]
+            self._routine = self.cycle, len(subscription.params.times)
 
     def renew_if_due(self, at: int) -> bool:
         product_id, params = self.next or (self.ordered, {})
@@ -228,6 +236,11 @@ def _cycles(product: str, length: _Length, zone: ZoneInfo, start: int, until: in
     """The cycles from `start` that begin by `until`. Lines share them: no order alters an ended one."""
     cycles = []
     while start <= until:
-        cycles.append(Cycle(product, start, length.end(zone, start)))
+        cycles.append(_cycle(product, length, zone, start))
         start = cycles[-1].end
     return cycles
+
+
+@lru_cache(maxsize=16_384)
+def _cycle(product: str, length: _Length, zone: ZoneInfo, start: int) -> Cycle:
+    return Cycle(product, start, length.end(zone, start))

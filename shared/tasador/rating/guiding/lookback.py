@@ -9,7 +9,7 @@ from tasador.tariff.tariff import Tariff
 
 def unbilled_since(subscription: Subscription, start: int) -> int:
     """The start of the cycle under way, if some usage in it waits to be billed when it ends."""
-    cycles = (c for c in subscription.cycles if c.role != "stacked" and c.start < start <= c.billed_at)
+    cycles = (c for c in subscription.turns_from(start) if c.start < start <= c.billed_at)
     since = min((cycle.start for cycle in cycles), default=start)
     if since == start:
         return start

@@ -153,7 +153,7 @@ class Segments:
         if first >= last:
             return
         if treatment == "rate":
-            edges |= subscription.changes()
+            edges |= subscription.changes(first)
             for _, grant, _ in grants:
                 edges.update((grant.start, grant.end))
         for low, high in pairwise([first, *sorted([edge for edge in edges if first < edge < last]), last]):

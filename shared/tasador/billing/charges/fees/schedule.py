@@ -143,7 +143,7 @@ def _stays(
         counts_last_day = (instance.end == start and instance.end_day_counts) and (
             fee.proration != "none"
             or fee.periods is not None
-            or any(cycle.start == start for cycle in subscription.cycles_of(instance))
+            or any(cycle.start == start for cycle in subscription.cycles_of(instance, start))
         )
         if instance.touches(start, end) or counts_last_day:
             ends_inside = instance.end < end
@@ -154,7 +154,7 @@ def _stays(
                 instance.end_day_counts and ends_inside,
             )
     elif fee.every == "cycle" and instance.role != "top_up":
-        for cycle in subscription.rounds_of(instance, start, end):
+        for cycle in subscription.rounds_of(instance, start, end, ending_from=start):
             due_at = max(cycle.start, paid_from)
             if start <= due_at < end and not (in_trial and cycle.start < paid_from >= cycle.end):
                 yield Stay("", due_at, cycle.end, cycle.end_day_counts)
