@@ -52,17 +52,27 @@ class UsageTotal(NamedTuple):
 def read_usage_totals(db: Database, folders: Iterable[Path]) -> dict[str, list[UsageTotal]]:
     """The usage totals by account, for the accounts in the table `settled_accounts`."""
     scan = parquet_scan(folder / USAGE_TOTALS for folder in folders)
+    bands = db.value(f"select coalesce(max(len(band_seconds)), 1) from {scan}")
+    seconds = ", ".join(f"coalesce(sum(band_seconds[{band + 1}]), 0)" for band in range(bands))
+    summed = db.table(
+        "usage_totals",
+        f"""select account, coalesce(version, '') as version, rule, products, service, promotional,
+                   line, day, cycle, is_within, is_due, discounts, [{seconds}] as band_seconds,
+                   sum(columns({[*_SUMS, "setups", "second_setups"]}))
+            from {scan} semi join settled_accounts using (account) group by all""",
+    )
     # Python is slow to get a 128-bit integer, and few sums need one.
-    largest = db.value(f"select max(greatest({', '.join(f'abs({name})' for name in _SUMS)})) from {scan}")
+    largest = db.value(f"select max(greatest({', '.join(f'abs({name})' for name in _SUMS)})) from {summed}")
     whole = "bigint" if (largest or 0) < 2**63 else "hugeint"
     found = defaultdict(list)
     for row in db.rows(
-        f"""select account, coalesce(version, ''), rule, products, service, promotional,
+        f"""select account, version, rule, products, service, promotional,
                    line, day, cycle, is_within, is_due,
-                   quantity::{whole}, charged::{whole}, included::{whole}, setups, second_setups,
+                   quantity::{whole}, charged::{whole}, included::{whole},
+                   setups::bigint, second_setups::bigint,
                    amount::{whole}, cost::{whole}, uncosted::{whole}, band_seconds::bigint[],
                    discounts
-            from {scan} semi join settled_accounts using (account)"""
+            from {summed}"""
     ):
         found[row[0]].append(UsageTotal._make(row[1:]))
     return found

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,14 +11,15 @@ from tasador.lines.rollover import rolling_products, rolls_since
 from tasador.lines.subscription_index import SubscriptionIndex
 from tasador.lines.timeline import Subscription
 from tasador.model.base import Frozen
-from tasador.model.doubts import Doubt
+from tasador.model.ledger.record_counts import RecordCounts
 from tasador.model.period import Period
 from tasador.model.records.shards import Shard
 from tasador.rating.allowances.rollover import Rollover, resumes_at
 from tasador.rating.guiding.segments import Phase, Scope, Treatment, cut_segments
-from tasador.rating.output.doubts import conflict_doubts, leg_doubts
+from tasador.rating.output.counts import COPIES, OUTCOMES, count_shard, outcomes_by_line
+from tasador.rating.output.doubts import conflict_doubts, leg_doubts, write_doubts
 from tasador.rating.output.network_doubts import network_doubts
-from tasador.rating.output.results import USES, write_results
+from tasador.rating.output.results import RECORDS, USES, write_results
 from tasador.rating.output.session_doubts import session_doubts
 from tasador.rating.pipeline import Rating, rate_lines
 from tasador.rating.records.accepted import Records, define_sources, read_accepted
@@ -38,7 +40,7 @@ class RatingSummary(Frozen):
     stored: int
     duplicate: int
     conflicts: int
-    doubts: tuple[Doubt, ...] = ()
+    counts: RecordCounts
     rolls_since: int | None = None
     """When the first of its lines took a product with rollover."""
 
@@ -86,16 +88,25 @@ def rate_shard(
     rating = rate_lines(segments, reading.accepted)
     write_results(db, rating, out)
     _write_forwarded(db, rating, reading.accepted.rows, out / POOLED)
-    summary = _count_repeats(db, rating, reading.repeats, out).model_copy(update={"since": since})
-    doubts = conflict_doubts(db, period, out / CONFLICTS) if summary.conflicts else ()
-    of_sessions = session_doubts(db, period, reading, rating.guiding.lines.spans)
+    has_conflicts = _count_repeats(db, rating, reading.repeats, out)
+    db.run(f"copy ({outcomes_by_line([out / RECORDS])}) to {quoted(out / OUTCOMES)}")
     zone = subscription_index.timezone
-    legs = leg_doubts(db, period, reading.accepted, period.start(zone), period.end(zone))
+    cases = chain(
+        conflict_doubts(period, out / CONFLICTS) if has_conflicts else (),
+        network_doubts(db, period, reading.accepted, rating.guiding),
+        session_doubts(db, period, reading, rating.guiding.lines.spans),
+        leg_doubts(db, period, reading.accepted, period.start(zone), period.end(zone)),
+    )
+    write_doubts(db, cases, out)
     starts = (rolls_since(s) for timeline in segments.timelines.values() for s in timeline.subscriptions)
-    first = min((start for start in starts if start is not None), default=None)
-    of_networks = network_doubts(db, period, reading.accepted, rating.guiding)
-    return summary.model_copy(
-        update={"doubts": (*doubts, *of_networks, *of_sessions, *legs), "rolls_since": first}
+    counts = count_shard(db, out)
+    return RatingSummary(
+        since=since,
+        stored=counts.stored,
+        duplicate=counts.duplicate,
+        conflicts=counts.conflicts,
+        counts=counts,
+        rolls_since=min((start for start in starts if start is not None), default=None),
     )
 
 
@@ -122,7 +133,7 @@ def rate_forwarded(
     usage: UsageSource | None,
 ) -> RolledOver:
     """As `rate_pooled`, with rollover. `usage` is read only for lines that `carry_forward` lacks."""
-    db, files = subscription_index.db, [folder / POOLED for folder in rated]
+    db, files = subscription_index.db, [folder / POOLED for folder in rated if (folder / POOLED).exists()]
     is_pooled = cache(partial(has_pooled_allowance, subscription_index, period))
     pooled = db.load("pooled_accounts", {"account": "varchar"}, ([account] for account in accounts))
 
@@ -185,19 +196,22 @@ def _write_forwarded(db: Database, rating: Rating, accepted: Relation, path: Pat
 
 
 @step("count")
-def _count_repeats(db: Database, rating: Rating, repeats: Relation, out: Path) -> RatingSummary:
-    """Counts the period's rows, and writes every copy of the records in conflict into CONFLICTS."""
-    within = f"""(select copies, conflict from {rating.guiding.records} where phase = {Phase.WITHIN:d}
+def _count_repeats(db: Database, rating: Rating, repeats: Relation, out: Path) -> bool:
+    """Writes each line's COPIES, and every copy of the records in CONFLICTS. Says whether there are any."""
+    within = f"""(select line, copies, conflict from {rating.guiding.records} where phase = {Phase.WITHIN:d}
                   union all
-                  select copies, conflict from {parquet_scan([out / POOLED])}
+                  select line, copies, conflict from {parquet_scan([out / POOLED])}
                   where phase = {Phase.WITHIN:d})"""
     db.run(
-        f"""copy (select * exclude (copies) from {repeats} where conflict in (select conflict from {within}))
-            to {quoted(out / CONFLICTS)}"""
+        f"""copy (select line, sum(copies)::bigint as stored, count(*) as accepted,
+                         count(conflict) as conflicts
+                  from {within} group by line)
+            to {quoted(out / COPIES)}"""
     )
-    [(stored, accepted, conflicts)] = db.rows(
-        f"select coalesce(sum(copies), 0), count(*), count(conflict) from {within}"
-    )
-    return RatingSummary(
-        since=rating.segments.since, stored=stored, duplicate=stored - accepted, conflicts=conflicts
+    return bool(
+        db.value(
+            f"""copy (select * exclude (copies) from {repeats}
+                      where conflict in (select conflict from {within}))
+                to {quoted(out / CONFLICTS)}"""
+        )
     )

@@ -11,13 +11,14 @@ from pathlib import Path
 
 from tasador.billing.settlement import settle_accounts
 from tasador.billing.settlement.doubts import order_doubts
-from tasador.model.ledger.record_counts import EXAMPLES_KEPT, Cause, RecordCounts, add_counts
+from tasador.model.ledger.record_counts import RecordCounts, add_counts
 from tasador.model.period import Period
 from tasador.model.printing.detail import Detail
 from tasador.model.records.shards import EVERY_LINE, SLOTS, Shard
 from tasador.model.statement import Notice, Statement
+from tasador.rating.output.counts import count_outcomes, outcomes_by_line
 from tasador.rating.shard import rate_shard
-from tasador.sql.database import Database, parquet_scan
+from tasador.sql.database import Database
 from tasador.steps.inputs import Inputs, RatingSession
 from tasador.storage.ledger import Ledger
 
@@ -51,6 +52,8 @@ class Calculated:
     conflicts: Sequence[Path] = ()
     line_costs: Mapping[tuple[str, str], Decimal] = field(default_factory=dict)
     details: Mapping[str, Detail] = field(default_factory=dict)
+    counts_by_account: Mapping[str, RecordCounts] = field(default_factory=dict)
+    """What settling added to the counts: the doubts, and the records that waited for it."""
 
 
 def calculate_period(
@@ -108,9 +111,6 @@ def rate_locally(session: RatingSession, period: Period, shard: Shard) -> RatedS
     """Rate one shard into a new scratch folder."""
     folder = session.new_folder()
     summary = rate_shard(session.subscription_index, period, shard, session.usage, folder)
-    counts = RecordCounts(
-        stored=summary.stored, duplicate=summary.duplicate, conflicts=summary.conflicts, doubts=summary.doubts
-    )
     since = summary.since
     if summary.rolls_since is not None and Ledger(session.inputs.store).of(period.plus(-1)) is None:
         # No close carries rollover into this period, so it comes from all the earlier usage.
@@ -118,7 +118,7 @@ def rate_locally(session: RatingSession, period: Period, shard: Shard) -> RatedS
     # A running total's increase also depends on its session's earlier updates.
     parts = session.inputs.file_index.usage_parts(shard, since, session.inputs.span(period)[1])
     since = min([since, *(part.counted_since for part in parts if part.counted_since is not None)])
-    return RatedShard(folder, since, add_counts([counts, count_records(session.db, [folder / RECORDS])]))
+    return RatedShard(folder, since, summary.counts)
 
 
 def settle_locally(
@@ -150,49 +150,25 @@ def settle_locally(
         account: inputs.broken.get(inputs.accounts[account].tariff, cause)
         for account, cause in settlement.failures.items()
     }
-    doubts = (*settlement.doubts, *order_doubts(settlement.notices))
-    records = [path for path in [folder / RECORDS] if path.exists()]
+    records = [folder / RECORDS]
+    counts = count_outcomes(session.db, outcomes_by_line(records), by="coalesce(account, '')")
+    for notice in settlement.notices:
+        settlement.doubts_by_account[notice.account] += order_doubts([notice])
+    for account, doubts in settlement.doubts_by_account.items():
+        if doubts:
+            counts[account] = add_counts([counts.get(account, RecordCounts()), RecordCounts(doubts=doubts)])
     return Calculated(
         settlement.statements,
         failures,
         settlement.notices,
-        add_counts([count_records(session.db, records), RecordCounts(doubts=doubts)]),
+        add_counts(counts.values()),
         records,
         line_costs=settlement.line_costs,
         details=settlement.details,
+        counts_by_account=counts,
     )
 
 
 def count_records(db: Database, records: Sequence[Path]) -> RecordCounts:
     """Count rated records by outcome, and list the causes of those held or uncovered."""
-    if not records:
-        return RecordCounts()
-    rows = db.rows(
-        f"""select outcome, reason, count(*),
-                   coalesce(sum(duration_s) filter (service = 'voice'), 0),
-                   coalesce(sum(bytes) filter (service = 'data'), 0)
-            from {parquet_scan(records)} where layer = 0 group by all"""
-    )
-    is_stuck = any(outcome in ("held", "uncovered") for outcome, *_ in rows)
-    return add_counts(
-        [
-            *(
-                RecordCounts(outcomes={outcome: n}, voice_s=voice_s, data_bytes=size)
-                for outcome, _, n, voice_s, size in rows
-            ),
-            RecordCounts(causes=_causes(db, records) if is_stuck else ()),
-        ]
-    )
-
-
-def _causes(db: Database, records: Sequence[Path]) -> tuple[Cause, ...]:
-    rows = db.rows(
-        f"""with by_line as (
-                select outcome, coalesce(reason, '') as reason, line, count(*) as records
-                from {parquet_scan(records)}
-                where layer = 0 and outcome in ('held', 'uncovered') group by all)
-            select outcome, reason, sum(records), min(line, {EXAMPLES_KEPT}) from by_line group by all"""
-    )
-    return tuple(
-        Cause(outcome=outcome, reason=reason, records=n, lines=lines) for outcome, reason, n, lines in rows
-    )
+    return add_counts(count_outcomes(db, outcomes_by_line(records)).values() if records else ())

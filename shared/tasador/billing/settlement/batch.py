@@ -35,10 +35,14 @@ class Settlement:
     statements: dict[str, Statement] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    doubts_by_account: dict[str, list[Doubt]] = field(default_factory=lambda: defaultdict(list))
     line_costs: dict[tuple[str, str], Decimal] = field(default_factory=dict)
     """By account and line, when `SubscriptionIndex.by_line` is set."""
     details: dict[str, Detail] = field(default_factory=dict)
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        return [doubt for doubts in self.doubts_by_account.values() for doubt in doubts]
 
 
 def settle_accounts(
@@ -62,7 +66,8 @@ def settle_accounts(
     rolled = _rate_waiting(subscription_index, period, accounts, rated, out, carry_forward, usage)
     folders = [*rated, out] if rolled else list(rated)
     rolled = rolled or RolledOver({}, {})
-    settlement.doubts += rollover_doubts(subscription_index, period, rolled.not_carried)
+    for account, lines in rolled.not_carried.items():
+        settlement.doubts_by_account[account] += rollover_doubts(subscription_index, period, account, lines)
     db.load("settled_accounts", {"account": "varchar"}, ([account] for account in accounts))
     groups, verdicts = line_groups(subscription_index, period, accounts)
     totals, uses = read_usage_totals(db, folders), GrantUses(db, folders)
@@ -97,7 +102,7 @@ def settle_accounts(
                 tax_class = subscription_index.accounts[account].tax_class
                 settlement.statements[account] = in_tax_class(statement, worksheet, tax_class)
                 settlement.details[account] = detailer.detail(worksheet, totals.pop(account, []))
-                settlement.doubts += worksheet.doubts
+                settlement.doubts_by_account[account] += worksheet.doubts
                 if subscription_index.by_line:
                     settlement.line_costs |= {(account, k): v for k, v in worksheet.line_costs().items()}
     settlement.notices += order_notices(

@@ -1,7 +1,7 @@
 """The doubts that settlement raises about orders, rollover and yearly credits."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from tasador.billing.charges.discounts.by_credit_note import yearly_credits_earned
 from tasador.lines.orders import ASSUMED, IGNORED
@@ -47,20 +47,19 @@ def order_doubts(notices: Iterable[Notice]) -> Iterator[Doubt]:
 
 
 def rollover_doubts(
-    subscription_index: SubscriptionIndex, period: Period, not_carried: Mapping[str, Sequence[str]]
+    subscription_index: SubscriptionIndex, period: Period, account: str, lines: Sequence[str]
 ) -> Iterator[Doubt]:
-    """A doubt for each line, given by account, whose rollover into the period no close had worked out."""
-    for account, lines in sorted(not_carried.items()):
-        for line in sorted(lines):
-            yield Doubt(
-                cause="rollover_not_carried",
-                place=f"tariffs/{subscription_index.accounts[account].tariff}",
-                assumed=f"what rolls into {period} is what the stored usage leaves, "
-                "so a line with none keeps its earlier allowances whole",
-                remedy="Upload the earlier periods' usage. If it is all there, accept this.",
-                examples=(f"line {line}",),
-                fingerprint=fingerprint_of(line),
-            )
+    """A doubt for each of an account's lines whose rollover into the period no close had worked out."""
+    for line in sorted(lines):
+        yield Doubt(
+            cause="rollover_not_carried",
+            place=f"tariffs/{subscription_index.accounts[account].tariff}",
+            assumed=f"what rolls into {period} is what the stored usage leaves, "
+            "so a line with none keeps its earlier allowances whole",
+            remedy="Upload the earlier periods' usage. If it is all there, accept this.",
+            examples=(f"line {line}",),
+            fingerprint=fingerprint_of(line),
+        )
 
 
 def partial_year_doubts(statement: Statement, tariff: Tariff, first: Period) -> Iterator[Doubt]:

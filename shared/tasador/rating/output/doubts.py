@@ -1,42 +1,62 @@
 """The doubts that only rating can raise, because it sees a line's records from all files together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from tasador.model.doubts import EXAMPLES_KEPT, Doubt
 from tasador.model.period import Period
 from tasador.rating.records.accepted import Records
 from tasador.rating.records.legs import LEG_FIELDS, LEG_NAMES
-from tasador.sql.database import Database, parquet_scan
+from tasador.sql.database import Database, parquet_scan, quoted
+
+DOUBTS = "doubts.parquet"
 
 
-def doubts_by_file(db: Database, cases: str, cause: str, assumed: str, remedy: str) -> Iterator[Doubt]:
-    """One doubt for each file that has a case.
+class Cases(NamedTuple):
+    """The records about which one thing was assumed."""
 
-    `cases` is a query with a row for each: the record's `source` and `source_row`, and an `example` text.
+    query: str
+    """Gives a row for each: the record's `line`, `source` and `source_row`, and an `example` text.
+
     It must keep to the period being rated, and `assumed` should name that period.
     """
-    for source, row, count, examples, fingerprint in db.rows(
-        f"""select source::varchar, min(source_row), count(*), min(example, {EXAMPLES_KEPT}),
-                   sum(md5_number_lower(example))
-            from ({cases}) group by all"""
-    ):
-        yield Doubt(
-            cause=cause,
-            source=source,
-            row=row,
-            assumed=assumed,
-            remedy=remedy,
-            count=count,
-            examples=examples,
-            fingerprint=fingerprint,
-        )
+    cause: str
+    assumed: str
+    remedy: str
 
 
-def leg_doubts(db: Database, period: Period, records: Records, since: int, until: int) -> Iterator[Doubt]:
-    """A doubt for each file with a leg in [since, until) that is billed beside a linked one much like it."""
+def write_doubts(db: Database, found: Iterable[Cases], folder: Path) -> None:
+    """Writes DOUBTS, with a row for each line and file that has cases. With no query there is none."""
+    queries = [
+        f"""select line, source::varchar as source, {quoted(cases.cause)} as cause,
+                   {quoted(cases.assumed)} as assumed, {quoted(cases.remedy)} as remedy,
+                   min(source_row) as first_row, count(*) as cases, min(example, {EXAMPLES_KEPT}) as examples,
+                   (sum(md5_number_lower(example)) % {2**63})::bigint as fingerprint
+            from ({cases.query}) group by all"""
+        for cases in found
+    ]
+    if queries:
+        db.run(f"copy ({' union all '.join(queries)}) to {quoted(folder / DOUBTS)}")
+
+
+def read_doubts(db: Database, folder: Path) -> tuple[Doubt, ...]:
+    """One doubt for each assumption and file in the folder's DOUBTS."""
+    if not (folder / DOUBTS).exists():
+        return ()
+    rows = db.named_rows(
+        f"""select cause, source, assumed, remedy, min(first_row) as row, sum(cases) as count,
+                   list_sort(flatten(min(examples, {EXAMPLES_KEPT})))[:{EXAMPLES_KEPT}] as examples,
+                   sum(fingerprint) as fingerprint
+            from {parquet_scan([folder / DOUBTS])} group by all order by all"""
+    )
+    return tuple(map(Doubt.model_validate, rows))
+
+
+def leg_doubts(db: Database, period: Period, records: Records, since: int, until: int) -> Iterator[Cases]:
+    """The legs in [since, until) that are billed beside a linked one much like them."""
     if LEG_FIELDS.issubset(records.empty_columns):
-        return iter(())
+        return
     # Rows are compared in full only where they share a name, which few do once legs are joined.
     shared = db.table(
         "shared_leg_names",
@@ -46,13 +66,12 @@ def leg_doubts(db: Database, period: Period, records: Records, since: int, until
             group by name having count(*) > 1""",
     )
     if not db.has_rows(shared):
-        return iter(())
-    return doubts_by_file(
-        db,
+        return
+    yield Cases(
         f"""with names as materialized (
                 from (select *, unnest({LEG_NAMES}) as leg from {records.rows})
                 semi join {shared} on name = hash(line, leg))
-            select distinct b.source, b.source_row,
+            select distinct line, b.source, b.source_row,
                    concat('line ', line, ' at ', make_timestamp(b.started_at * 1000000), ' UTC: ',
                           b.duration_s, ' s to ', b.peer, ' beside ', a.duration_s, ' s to ', a.peer)
                        as example
@@ -67,12 +86,11 @@ def leg_doubts(db: Database, period: Period, records: Records, since: int, until
     )
 
 
-def conflict_doubts(db: Database, period: Period, conflicts: Path) -> Iterator[Doubt]:
-    """A doubt for each file whose copies are billed though others give a larger quantity."""
+def conflict_doubts(period: Period, conflicts: Path) -> Iterator[Cases]:
+    """The copies that are billed though others give a larger quantity."""
     quantity = "concat_ws(', ', duration_s || ' s', bytes || ' bytes', chars || ' characters')"
-    return doubts_by_file(
-        db,
-        f"""select arg_min(source, preference) as source, arg_min(source_row, preference) as source_row,
+    yield Cases(
+        f"""select line, arg_min(source, preference) as source, arg_min(source_row, preference) as source_row,
                    concat('line ', line, ' at ', make_timestamp(started_at * 1000000), ' UTC: ',
                           first({quantity} order by preference), ' against ',
                           last({quantity} order by preference)) as example

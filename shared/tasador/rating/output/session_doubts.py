@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from tasador.model.doubts import Doubt
 from tasador.model.period import DAY_S, Period
 from tasador.rating.guiding.segments import Phase
-from tasador.rating.output.doubts import doubts_by_file
+from tasador.rating.output.doubts import Cases
 from tasador.rating.records.accepted import Reading
 from tasador.rating.records.running_totals import GUESSES, SAME_START_S
 from tasador.sql.database import Database
@@ -18,7 +17,7 @@ _REMEDY = (
 )
 
 
-def session_doubts(db: Database, period: Period, reading: Reading, spans: Relation) -> Iterator[Doubt]:
+def session_doubts(db: Database, period: Period, reading: Reading, spans: Relation) -> Iterator[Cases]:
     """`spans` says which stretch of each line's time lies in the period."""
 
     def within(rows: str) -> str:
@@ -29,18 +28,16 @@ def session_doubts(db: Database, period: Period, reading: Reading, spans: Relati
     if reading.updates is not None:
         guessed = within(f"from {reading.updates} where guess is not null")
         for (guess,) in db.rows(f"select distinct guess from {guessed} order by guess"):
-            yield from doubts_by_file(
-                db,
-                f"""select source, source_row,
+            yield Cases(
+                f"""select line, source, source_row,
                            concat({_PLACE}, bytes, ' bytes billed for session ', session_id) as example
                     from {guessed} where guess = '{guess}'""",
                 "session_counters",
                 f"in {period}, {GUESSES[guess]}",
                 _REMEDY,
             )
-        yield from doubts_by_file(
-            db,
-            f"""select source, source_row, concat({_PLACE}, bytes, ' bytes') as example
+        yield Cases(
+            f"""select line, source, source_row, concat({_PLACE}, bytes, ' bytes') as example
                 from {within(_also_in_updates(reading))}""",
             "session_reported_twice",
             f"sessions of {period} are in a RADIUS detail file too, and both are billed",
@@ -51,9 +48,8 @@ def session_doubts(db: Database, period: Period, reading: Reading, spans: Relati
                     from {reading.distinct} where revision is not null and record_id is not null
                     window same_id as (partition by line, service, direction, record_id order by started_at)
                     qualify started_at < lag(started_at + coalesce(duration_s, {DAY_S})) over same_id"""
-        yield from doubts_by_file(
-            db,
-            f"select source, source_row, concat({_PLACE}, record_id) as example from {within(moved)}",
+        yield Cases(
+            f"select line, source, source_row, concat({_PLACE}, record_id) as example from {within(moved)}",
             "superseded_row_moved",
             f"rows of {period} overlap one with the same id and another start or peer, and both are billed",
             "If they are one session, `tasador withdraw` the file and upload it without the outdated row.",

@@ -22,10 +22,11 @@ DESTINATIONS = "destinations.parquet"
 def write_usage_totals(
     db: Database, rating: Rating, outcomes: Relation, path: Path, is_any_too_large: bool
 ) -> None:
-    """Writes a row for each account and rule, and for each line too where some rule looks at the line alone.
+    """Writes a row for each line and rule, with the line in `of_line`.
 
-    The lines of an account with few are kept apart as well, and deck charges are summed by destination in a
-    file beside it. Both are for the PDF.
+    Settlement adds the rows up by `line`, which is given only where some rule looks at the line alone, or the
+    account has so few lines that its PDF lists them. Deck charges are summed by destination in a file beside
+    it, for the PDF too.
 
     Amounts that are too large are left out. That works each amount out twice, so it is done only if needed.
     """
@@ -80,7 +81,7 @@ def write_usage_totals(
     _write_destinations(db, placed, terms.terms, path.with_name(DESTINATIONS))
     db.run_as_written(
         f"""copy (
-                select account,
+                select account, line as of_line,
                        if(by_line or order_group in (from {kept_by_line}) or account in (from {small}),
                           line, null) as line,
                        version, rule, products, service, promotional, day,
@@ -109,7 +110,7 @@ def _write_destinations(db: Database, placed: str, terms: Relation, path: Path) 
     if db.has_rows(terms, "destination is not null"):
         db.run(
             f"""copy (
-                    select account, coalesce(version, '') as version, rule, destination, price, setup,
+                    select account, line, coalesce(version, '') as version, rule, destination, price, setup,
                            sum(records)::bigint as records, sum(charged)::decimal(38) as charged,
                            coalesce(sum(amount), 0)::decimal(38) as amount
                     from {placed}
