@@ -25,7 +25,10 @@ class Metering(Construct):
         # A message group per shard: no two functions meter the same line at once.
         self.work = WorkQueue(self, fifo=True)
         self.actions = events.EventBus(self, "Actions", event_bus_name=workspace.bucket.bucket_name)
-        meter = compute.function(self, "meter", Access(reads=(*SET_UP, *RECORDS), writes=("actions/*",)))
+        access = Access(
+            reads=(*SET_UP, *RECORDS), writes=("actions/*", "backlogs/*"), deletes=("backlogs/*",)
+        )
+        meter = compute.function(self, "meter", access)
         table_arn = workspace.table.table_arn
         _allow(meter, [f"dynamodb:{action}" for action in _TABLE_ACTIONS], table_arn)
         _allow(meter, ["dynamodb:Query"], f"{table_arn}/index/{DUE_INDEX}")

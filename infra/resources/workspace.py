@@ -17,6 +17,8 @@ DUE_INDEX = "due"
 _SCRATCH_PREFIXES = ("intake/", "journal/head", "journal/snapshots/latest", "rated/", "runs/")
 _SCRATCH_LIFE = Duration.days(30)
 _DRAFT_LIFE = Duration.days(60)
+# For those that a crash leaves behind. A shard that has had no usage for so long rebuilds itself.
+_BACKLOG_LIFE = Duration.days(60)
 
 # Only tiers that are read at once, with no restore. S3 leaves objects under 128 KB where they are.
 _UPLOADS_COOL_AFTER = Duration.days(30)
@@ -59,6 +61,11 @@ class Workspace(Construct):
                 s3.LifecycleRule(prefix="runs/tasks/", expiration=_SCRATCH_LIFE),
                 s3.LifecycleRule(
                     prefix="drafts/", expiration=_DRAFT_LIFE, noncurrent_version_expiration=Duration.days(1)
+                ),
+                s3.LifecycleRule(
+                    prefix="backlogs/",
+                    expiration=_BACKLOG_LIFE,
+                    noncurrent_version_expiration=Duration.days(1),
                 ),
                 *_tiers(),
                 *(

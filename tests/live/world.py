@@ -56,9 +56,9 @@ products:
 
 
 class World:
-    def __init__(self, root, shards=1):
+    def __init__(self, root, shards=1, step=None):
         self.store, self.live, self.now = FolderStore(root), MemoryLive(), START
-        self.keys = []
+        self.keys, self.step = [], step
         self.set_shards(shards)
         self.write("accounts.csv", "account,name,tariff,group\nA,Customer,quotas,\n")
         self.write("tariffs/quotas/tariff.yaml", TARIFF)
@@ -68,7 +68,12 @@ class World:
 
     def set_shards(self, shards):
         self.shards = shards
-        self.write("settings.yaml", f"timezone: America/Mexico_City\nshards: {shards}\n")
+        step = f"live_quota_step: {self.step}\n" if self.step else ""
+        self.write("settings.yaml", f"timezone: America/Mexico_City\nshards: {shards}\n{step}")
+
+    def set_step(self, step):
+        self.step = step
+        self.set_shards(self.shards)
 
     def order(self, *rows):
         """Each is (seconds after START, line, action, product, params), or its first few."""

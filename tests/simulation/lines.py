@@ -4,6 +4,7 @@ import json
 from functools import cache
 
 from tasador.live.dynamo import DynamoLive
+from tasador.live.lag.backlog import exact_record
 from tasador.model.records.shards import EVERY_LINE
 from tasador.rating.state import line_states
 from tasador.steps.inputs import load_inputs, open_session
@@ -13,7 +14,7 @@ from tests.support.cloud_template import BUCKET
 
 
 def check_lines(cloud, acts):
-    found = {line: record.state for line, record in DynamoLive(BUCKET).records(LINES).items()}
+    found = {line: exact_record(cloud.store, DynamoLive(BUCKET), line).state for line in LINES}
     assert found == _clean_states(acts), "live state is not as in a clean run"
     logs = [json.loads(cloud.store.get(listed.key)) for listed in cloud.store.list("actions/")]
     logged = {action["id"]: action for log in logs for action in log["actions"]}

@@ -1,5 +1,6 @@
 """One simulation, from its seed."""
 
+import random
 from contextlib import contextmanager, nullcontext
 from functools import partial
 from unittest import mock
@@ -20,6 +21,7 @@ RIVAL_EVERY = 5
 BETWEEN_EVERY = 7
 """One seed in so many tells the story of documents between closes."""
 SHORT_BUDGET_EVERY = 7
+QUOTA_STEPS = (None, None, None, "10%", "100%")
 
 
 def simulate(seed):
@@ -41,6 +43,11 @@ def simulate(seed):
         raise AssertionError(f"seed {seed} failed: {failure}\nto repeat it: {again}") from failure
 
 
+def quota_step(seed):
+    """The seed's `live_quota_step`. It is drawn apart, so that it goes with every kind of fault and story."""
+    return random.Random(f"step {seed}").choice(QUOTA_STEPS)
+
+
 @contextmanager
 def _short_budget():
     """The meter runs out of time after every two lines."""
@@ -54,6 +61,10 @@ def _short_budget():
 def _play(world, seed):
     rng, cloud = world.rng, world.cloud
     set_up(cloud.store, shards=rng.choice((1, 1, 2)))
+    if step := quota_step(seed):
+        cloud.upload(
+            "settings.yaml", cloud.store.get("settings.yaml") + f"live_quota_step: {step}\n".encode()
+        )
     if seed % BETWEEN_EVERY == BETWEEN_EVERY - 1:
         play_between_closes(world, is_narrow=seed % 2 == 0)
         return

@@ -10,7 +10,8 @@ from functools import cached_property
 
 from tasador.lines.subscription_index import SubscriptionIndex
 from tasador.live.evaluation import Outcome
-from tasador.live.table import ACCOUNT_PREFIX, Cursor, LineRecord, Live
+from tasador.live.lag.lagging_table import LaggingTable
+from tasador.live.table import ACCOUNT_PREFIX, Cursor, LineRecord
 from tasador.live.writer import Writer
 from tasador.rating.state import LineState
 from tasador.rating.state.limits import account_spend, limited_accounts, lines_by_account
@@ -21,7 +22,12 @@ class AccountLimits:
     """Writes a batch of the meter's outcomes, and then settles the limited accounts that they bear on."""
 
     def __init__(
-        self, subscription_index: SubscriptionIndex, live: Live, writer: Writer, cursor: Cursor, now: int
+        self,
+        subscription_index: SubscriptionIndex,
+        live: LaggingTable,
+        writer: Writer,
+        cursor: Cursor,
+        now: int,
     ) -> None:
         self._subscription_index, self._live, self._writer = subscription_index, live, writer
         self._cursor, self._now = cursor, now
@@ -30,6 +36,7 @@ class AccountLimits:
         self, records: Mapping[str, LineRecord], outcomes: Mapping[str, Outcome], pooled: Mapping[str, Spend]
     ) -> None:
         """`pooled` has the charges of the lines that share a pool with those of the outcomes."""
+        self._live.expect(pooled)
         # Before the write, after which a crash would not bring this batch back.
         self._wake_outdated({line: spend for line, spend in pooled.items() if line not in outcomes})
         unsettled = {
@@ -37,11 +44,13 @@ class AccountLimits:
             for line, outcome in outcomes.items()
             if (accounts := self._accounts_of(records.get(line), outcome))
         }
-        self._writer.write(self._cursor, records, outcomes, unsettled)
+        self._writer.write(self._cursor, records, outcomes, unsettled, pooled)
         if not unsettled:
             return
         named = sorted({account for own in unsettled.values() for account in own})
-        for account, lines in lines_by_account(self._subscription_index, named).items():
+        members = lines_by_account(self._subscription_index, named)
+        self._live.expect([line for lines in members.values() for line in lines])
+        for account, lines in members.items():
             while self._settle(account, lines):
                 pass
         self._writer.mark_settled(self._live.records(unsettled).values())
@@ -83,6 +92,10 @@ class AccountLimits:
         if own.spend and (is_ahead or (own.position == position and own.at > self._now)):
             empty = own.spend
         spend = account_spend(account, empty, [r.state for r in records.values() if r.state])
+        if own.spend and spend.charges < own.spend.charges and self._live.forget_others():
+            # Whoever wrote the account's item may have read later backlogs than those kept here.
+            records = self._live.records(lines)
+            spend = account_spend(account, empty, [r.state for r in records.values() if r.state])
         whole = LineState(
             line="", account=account, timezone=tariff.timezone.key, product="", state="active", spend=spend
         )

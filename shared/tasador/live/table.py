@@ -1,6 +1,7 @@
 """What the live table holds, and what the meter asks of it and of the event bus."""
 
 from collections.abc import Collection, Sequence
+from decimal import Decimal
 from typing import NamedTuple, Protocol
 
 from tasador.live.actions import Action, Told
@@ -52,6 +53,8 @@ class LineRecord(Stored):
     """The accounts whose charges have yet to be added up after this write."""
     spend: Spend | None = added(None, in_format=2)
     """In an account's item, its charges."""
+    step: Decimal | None = added(None, in_format=3)
+    """The `live_quota_step` by which the item may lag. Its shard's backlog then has the exact counts."""
 
     @property
     def is_unfinished(self) -> bool:
@@ -78,6 +81,8 @@ class Cursor(Stored):
     # As of `target`. With these here, an upload is metered without loading the file index.
     order_parts: tuple[str, ...] = ()
     withdrawn: tuple[str, ...] = ()
+    backlog: str = added("", in_format=3)
+    """The key of the object that has the exact counts of the lines whose items lag."""
 
     @property
     def is_in_pass(self) -> bool:

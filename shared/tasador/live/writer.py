@@ -4,7 +4,8 @@ A state and its actions go into the table in one conditional write. Then the act
 published, and only then cleared: a crash anywhere repeats some, and loses none.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
 
 from tasador.live.action_log import Logged, has_actions, last_logged, log_actions
@@ -21,8 +22,9 @@ from tasador.storage.store import Store
 class Writer:
     """Writes the meter's outcomes to the live table, and counts the writes and the actions."""
 
-    def __init__(self, store: Store, live: Live, now: int) -> None:
-        self._store, self._live, self._now = store, live, now
+    def __init__(self, store: Store, live: Live, now: int, step: Decimal | None = None) -> None:
+        """`step` is the setting `live_quota_step`, which needs `live` to be a `LaggingTable`."""
+        self._store, self._live, self._now, self._step = store, live, now, step
         self.written = 0
         self.actions = 0
         self._accounts: dict[str, LineRecord | None] = {}
@@ -43,8 +45,12 @@ class Writer:
         records: Mapping[str, LineRecord],
         outcomes: Mapping[str, Outcome],
         unsettled: Mapping[str, tuple[str, ...]] | None = None,
+        shared: Collection[str] = (),
     ) -> None:
-        """`unsettled` has, for some lines, the accounts whose charges are to be added up afterwards."""
+        """`unsettled` has, for some lines, the accounts whose charges are to be added up afterwards.
+
+        Other shards read the items of those lines and of the `shared` ones, so these never lag.
+        """
         saved, self._accounts = [], {}
         for line, outcome in outcomes.items():
             stored = records.get(line)
@@ -52,7 +58,9 @@ class Writer:
             # A line that the table knows nothing of may have been in it before.
             is_unsure = cursor.rebuilds or (not old.position and outcome != Outcome())
             new = self._updated(self._recovered(old) if is_unsure else old, outcome, cursor.shard)
-            new = new.model_copy(update={"unsettled": (unsettled or {}).get(line, ())})
+            accounts = (unsettled or {}).get(line, ())
+            step = self._step if outcome.state and not accounts and line not in shared else None
+            new = new.model_copy(update={"unsettled": accounts, "step": step})
             # A rebuild writes them all, so that a meter which read one earlier cannot overwrite it.
             if new != old or (stored and cursor.rebuilds):
                 saved.append(self._save(new.model_copy(update={"position": cursor.target, "at": self._now})))
@@ -129,8 +137,9 @@ class Writer:
         return has_actions(self._store)
 
     def _save(self, record: LineRecord) -> LineRecord:
-        self.written += 1
-        return self._live.save(record)
+        saved = self._live.save(record)
+        self.written += saved.revision != record.revision
+        return saved
 
 
 def _holding(record: LineRecord, own: LineState, account: Spend) -> LineRecord:

@@ -1,5 +1,6 @@
 """The workspace's settings, as read from settings.yaml."""
 
+import re
 from decimal import Decimal
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -75,6 +76,8 @@ class Settings(Stored):
     """How many times the period before an account's charges must exceed, for the check `high_bill`."""
     daily_spend_alert: Decimal | None = added(None, in_format=2, gt=0, lt=10**12)
     """The usage charges of one line in 24 hours, in its tariff's currency, above which an alert goes out."""
+    live_quota_step: Decimal | None = added(None, in_format=3)
+    """The share of a quota by which a line's item in the live table may lag. Without it, items are exact."""
     shards: Literal[1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096] = 8
     """How many ways large uploads and compaction split the lines."""
     date_order: DateOrder | None = None
@@ -92,6 +95,18 @@ class Settings(Stored):
     @classmethod
     def _from_text(cls, shards: object) -> object:
         return int(shards) if isinstance(shards, str) and shards.isdecimal() else shards
+
+    @field_validator("live_quota_step", mode="before")
+    @classmethod
+    def _as_share(cls, step: object) -> object:
+        if step is None:
+            return None
+        found = re.fullmatch(r"([0-9]*\.?[0-9]+)\s*(%?)", str(step).strip())
+        share = Decimal(found[1]) / (100 if found[2] else 1) if found else 0
+        # A bare 1 could be meant as 1%.
+        if not found or not 0 < share <= 1 or (share == 1 and not found[2]):
+            raise ValueError("expected a share above 0% and up to 100%, such as 10%")
+        return share
 
     def language_for(self, country: str) -> Language:
         """The language of documents on a tariff of this country, for accounts that choose none."""

@@ -6,6 +6,7 @@ from tasador.errors import Refusal
 from tasador.intake.fields.numbers import line_steps
 from tasador.intake.fields.times import time_checks, time_steps
 from tasador.intake.sql import QuerySession, chain
+from tasador.live.lag.backlog import exact_record
 from tasador.live.view import local_time
 from tasador.model.records.feeds import Feed
 from tasador.model.records.shards import SLOTS, Shard, slot_of
@@ -50,7 +51,7 @@ def _read_live(store: Store, spelling: str) -> FoundLine | None:
         line = canonical_line(db, spelling)
     live = live_of(store)
     try:
-        record = live.records([line]).get(line) if live else None
+        record = exact_record(store, live, line) if live else None
     except NoTable:
         return None
     return (

@@ -27,7 +27,9 @@ class Setup(NamedTuple):
 
     @property
     def digest(self) -> str:
-        return short_digest(sorted(self.terms.items()))
+        # The step is no part of the terms: a change of it has every item written, but voids no checkpoint.
+        step = self.settings.live_quota_step
+        return short_digest(sorted(self.terms.items()), *([step] if step else []))
 
 
 def load_setup(store: Store) -> Setup:

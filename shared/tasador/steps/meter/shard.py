@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from tasador.live.account_limits import AccountLimits
 from tasador.live.evaluation import Evaluation
+from tasador.live.lag.backlog import BacklogLost
+from tasador.live.lag.lagging_table import LaggingTable
 from tasador.live.table import Cursor, LineRecord, Live, Overtaken
 from tasador.live.writer import Writer
 from tasador.model.period import FOREVER
@@ -58,8 +60,9 @@ class Meter:
     """Works through the journal in passes, and writes the state of the lines that each pass touches."""
 
     def __init__(self, store: Store, live: Live, setup: Setup, now: int, deadline: float) -> None:
-        self._store, self._live, self._setup, self._now, self._deadline = store, live, setup, now, deadline
-        self._writer = Writer(store, live, now)
+        self._store, self._table, self._setup, self._now, self._deadline = store, live, setup, now, deadline
+        self._live = LaggingTable(store, live)
+        self._writer = Writer(store, self._live, now, setup.settings.live_quota_step)
         self._lines = self._recalculated = self._faulty = 0
 
     def report(self, more: bool) -> Metered:
@@ -81,7 +84,7 @@ class Meter:
         of, head = self._setup.settings.shards, journal.head(self._store)
         # Were the number of shards raised again, their old cursors would pass for current.
         for gone in range(shard + of, old.of if old else 0, of):
-            self._live.drop_cursor(gone)
+            self._table.drop_cursor(gone)
         cursor = Cursor(
             shard=shard,
             of=of,
@@ -91,14 +94,22 @@ class Meter:
             sweeps=True,
             rebuilds=True,
             setup=self._setup.digest,
+            backlog=old.backlog if old else "",
         )
-        return self._live.save_cursor(cursor)
+        return self._table.save_cursor(cursor)
 
     def run_pass(self, cursor: Cursor) -> tuple[Cursor, bool]:
         """Meter the lines that the next entries touch, then those that are due by the clock.
 
         Returns the new cursor, and whether all were done before the deadline.
         """
+        self._live.follow(cursor)
+        try:
+            return self._run_pass(cursor)
+        except BacklogLost:
+            return self.start_over(cursor.shard, self._live.saved_cursor), False
+
+    def _run_pass(self, cursor: Cursor) -> tuple[Cursor, bool]:
         with open_database() as db:
             inputs = Pass(self._store, self._setup, db, cursor)
             cursor, touched = inputs.cursor, inputs.touched()
@@ -116,14 +127,14 @@ class Meter:
             return cursor, self._meter_due(inputs, touched.fresh, cursor)
 
     def _cursor(self, shard: int) -> Cursor:
-        cursor = self._live.cursor(shard)
+        cursor = self._table.cursor(shard)
         if cursor is None or cursor.of != self._setup.settings.shards:
             return self.start_over(shard, cursor)
         if cursor.setup == self._setup.digest:
             return cursor
         # Saved first: were the change undone half way through, the lines done so far would be left wrong.
         sweep = {"setup": self._setup.digest, "sweeps": True, "after": ""}
-        return self._live.save_cursor(cursor.model_copy(update=sweep))
+        return self._table.save_cursor(cursor.model_copy(update=sweep))
 
     def _meter_due(self, inputs: Pass, fresh: Relation, cursor: Cursor) -> bool:
         while True:
