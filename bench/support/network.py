@@ -44,9 +44,18 @@ class Network:
         )
 
     def add_usage(
-        self, records: int, period: Period = MARCH, files: int = 1, shard: Shard = EVERY_LINE
+        self,
+        records: int,
+        period: Period = MARCH,
+        files: int = 1,
+        shard: Shard = EVERY_LINE,
+        in_turn: bool = False,
     ) -> list[str]:
-        """Add usage on a shard's lines: 50% data, 40% calls, 10% messages. A third of peers are on-net."""
+        """Add usage on a shard's lines: 50% data, 40% calls, 10% messages. A third of peers are on-net.
+
+        Each record falls to a line at random, or to the next line with `in_turn`.
+        """
+        turn = "i" if in_turn else "hash(i, 'line')"
         start, length = period.start(ZONE), period.end(ZONE) - period.start(ZONE)
         duckdb.sql(f"""
             create or replace table callers as
@@ -69,7 +78,7 @@ class Network:
                                {_FIRST_LINE} + hash(i, 'peer') % {self.lines},
                                523300000000 + hash(i, 'peer') % 99999999)) as peer
                     from (select i, hash(i, 'kind') % 10 as kind,
-                                 (hash(i, 'line') % {callers})::bigint as caller
+                                 ({turn} % {callers})::bigint as caller
                           from range({records * file // files}, {records * (file + 1) // files}) t(i))
                     join callers using (caller)""",
             )
