@@ -45,6 +45,8 @@ class BillRun:
             self.ledger = self.chain.unstarted()
         self.doubts: list[Doubt] = []
         """All the open doubts, once the commit step has gathered them."""
+        self.order_extracts: list[str] = []
+        """For a run that does one task, the keys of that task's extracts of the orders."""
         self._open = ExitStack()
         self._session: tuple[object, RatingSession] | None = None
 
@@ -75,6 +77,7 @@ class BillRun:
             inputs = snapshot_inputs(self.store, part.pin) if part.pin else self.inputs
             inputs = inputs.keeping(self.ledger.objects.load(Accounts, part.kept).accounts)
             self._session = (part.kept, part.pin), self._open.enter_context(open_session(inputs))
+            self._session[1].order_extracts = () if part.pin else self.order_extracts
         return self._session[1]
 
     def close_session(self) -> None:

@@ -23,6 +23,7 @@ from tasador.model.statement import Notice, Statement
 from tasador.steps.calculation import Calculated, carry_forward_of, settle_locally
 from tasador.steps.cautions.amounts import added_up, high_bill, repricings
 from tasador.steps.close.bill_run import BillRun, unless_closed
+from tasador.steps.close.order_extracts import batch_extracts
 from tasador.steps.close.rate.partitions import partition_name
 from tasador.steps.close.rate.shard import rated_for, work_file_key
 from tasador.steps.doubts.first_close import first_counted, late_history_doubt
@@ -39,6 +40,7 @@ def settle_task(store: Store, period: str, run: str, task: int) -> None:
 
     def work() -> None:
         with BillRun.load(store, period, run) as loaded:
+            loaded.order_extracts = batch_extracts(loaded, task)
             settle(loaded, task)
 
     unless_closed(store, period, work)

@@ -1,7 +1,7 @@
 """Loads the inputs of a calculation, as they are now or as an input snapshot recorded them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import duckdb
 
 from tasador.intake.settings import SETTINGS_KEY, read_settings
+from tasador.lines.extracts import cutting
 from tasador.lines.subscription_index import SubscriptionIndex
 from tasador.model.account import Account
 from tasador.model.ledger.close import Accounts
@@ -46,6 +47,11 @@ class Inputs:
     objects: Objects
     extra_orders: Sequence[Path] = ()
 
+    @property
+    def has_many_orders(self) -> bool:
+        """Whether the tasks of a close get extracts of the orders."""
+        return sum(part.rows for part in self.file_index.order_parts()) >= cutting.FEWEST_ROWS
+
     def keeping(self, kept: Sequence[Account]) -> "Inputs":
         """The same inputs with some accounts on the terms that they had in an earlier period."""
         if not kept:
@@ -70,9 +76,14 @@ class RatingSession:
         self.inputs = inputs
         self.db = db
         self.usage = LocalParts(inputs.file_index, db.scratch)
+        self.order_extracts: Sequence[str] = ()
+        """The keys of files that, if they were written, hold all the orders that the session needs."""
 
     @cached_property
     def order_files(self) -> list[Path]:
+        if self.order_extracts and self.inputs.has_many_orders:
+            with suppress(FileNotFoundError):
+                return [*self.usage.fetch(self.order_extracts), *self.inputs.extra_orders]
         return [*self.usage.order_files(), *self.inputs.extra_orders]
 
     @cached_property

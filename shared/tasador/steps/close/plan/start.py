@@ -7,6 +7,7 @@ from tasador.model.ledger.close import CloseOptions, Planned
 from tasador.model.ledger.editions import EDITION
 from tasador.model.period import Period, local_text
 from tasador.steps.close.bill_run import BillRun, list_tasks
+from tasador.steps.close.order_extracts import store_extracts
 from tasador.steps.close.plan.orders import some_of
 from tasador.steps.close.plan.sequence import clear_set_aside, starts_afresh
 from tasador.steps.close.plan.work import Planner
@@ -37,6 +38,7 @@ def plan_close(store: Store, period: str, now: int, options: CloseOptions = NO_O
         period, run_id, shards, batches = closed.period, closed.run, 0, 0
     else:
         run = start_run(ledger, Period.parse(period), now, options)
+        store_extracts(run)
         run_id, shards, batches = run.id, len(run.plan.rate_tasks()), run.plan.batches
     return Planned(
         period=period,

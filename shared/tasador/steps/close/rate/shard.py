@@ -7,6 +7,7 @@ from tasador.model.ledger.manifest import Index
 from tasador.model.period import Period
 from tasador.steps.calculation import CONFLICTS, RECORDS, rate_locally
 from tasador.steps.close.bill_run import BillRun, unless_closed
+from tasador.steps.close.order_extracts import shard_extracts
 from tasador.steps.close.rate.partitions import cut, partition_count
 from tasador.storage.parallel import each
 from tasador.storage.store import Store
@@ -18,6 +19,7 @@ def rate_task(store: Store, period: str, run: str, task: int) -> None:
 
     def work() -> None:
         with BillRun.load(store, period, run) as loaded:
+            loaded.order_extracts = shard_extracts(loaded, loaded.plan.rate_tasks()[task][1])
             rate(loaded, task)
 
     unless_closed(store, period, work)
