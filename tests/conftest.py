@@ -3,6 +3,8 @@
 import gc
 import os
 
+import pytest
+
 for name in [name for name in os.environ if name.startswith("AWS_")]:
     del os.environ[name]
 
@@ -17,6 +19,16 @@ os.environ.update(
 
 # Each pytest worker has a core of its own, and more threads only contend for it.
 os.environ.setdefault("TASADOR_THREADS", "1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def report_cache(tmp_path_factory):
+    """Reports use their cache in every test, and it is never the user's own."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("caches")))
+        patch.setenv("TASADOR_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("TASADOR_CACHE_MB", raising=False)
+        yield
 
 
 def pytest_make_parametrize_id(val, argname):

@@ -16,6 +16,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from tasador.errors import Refusal
 
 DEFAULT_MEMORY_MB = 1200
+DEFAULT_CACHE_MB = 2000
 
 
 class InvalidEnvironment(Refusal):
@@ -46,6 +47,12 @@ class Environment(BaseModel):
     """The most that a file may hold once expanded, where time or disk allow less than the usual limits."""
     sql_trace: Path | None = Field(default=None, description="the path of a folder")
     """The folder in which each SQL statement is logged with its time, and each database is kept."""
+    cache_dir: Path | None = Field(default=None, description="the path of a folder")
+    """Where reports keep their results. None means `tasador` in the user's cache folder."""
+    cache_mb: int = Field(
+        default=DEFAULT_CACHE_MB, ge=0, description="a whole number of megabytes, or 0 for no cache"
+    )
+    """The most that the report cache holds."""
 
     @classmethod
     def read(cls, variables: Mapping[str, str] = os.environ) -> Self:

@@ -3,9 +3,13 @@
 A package imports the same names under `if TYPE_CHECKING`, for type checkers and editors.
 """
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 from typing import Any
+
+IMPORTED_AT = time.time()
+"""When this process began to load the package. A file edited later may have been loaded in either state."""
 
 
 def lazy_names(package: str, names_by_module: Mapping[str, Sequence[str]]) -> Callable[[str], Any]:

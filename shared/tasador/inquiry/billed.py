@@ -9,6 +9,7 @@ from pathlib import Path
 from duckdb import DuckDBPyRelation
 
 from tasador.errors import Refusal
+from tasador.inquiry.open_period import OpenPeriod
 from tasador.model.document import Document
 from tasador.model.ledger.manifest import Manifest
 from tasador.model.money import TICK_DECIMALS, from_ticks
@@ -16,7 +17,6 @@ from tasador.model.period import Period
 from tasador.model.records.tables import RATED_COLUMNS
 from tasador.model.statement import Statement
 from tasador.sql.database import parquet_scan
-from tasador.steps.calculation import Calculated, calculate_period
 from tasador.steps.inputs import RatingSession, load_inputs, open_session
 from tasador.storage.issued import issued_for
 from tasador.storage.ledger import Ledger
@@ -41,10 +41,15 @@ class Billed:
             as_issued = self.manifest.period == str(self.period)
             paths = self.session.usage.fetch(self.ledger.record_keys(self.period, as_issued))
         else:
-            paths = self._calculated.records
+            paths = self._open.of_everyone.records
         if not paths:
             self.session.db.load("nothing_rated", RATED_COLUMNS, [])
         return parquet_scan(paths) if paths else "nothing_rated"
+
+    def records_with(self, account: str) -> str:
+        """A table expression that has all the account's rated records, and perhaps others."""
+        paths = () if self.manifest else self._open.of_account(account).records
+        return parquet_scan(paths) if paths else self.records
 
     def relation(self) -> DuckDBPyRelation:
         """The rated records for a user's own queries, with decimal amounts, timestamps and file names."""
@@ -64,7 +69,7 @@ class Billed:
             issued_period = self.ledger.standings(self.period, [account]).get(account)
             found = issued_period.statement if issued_period else None
         else:
-            found = self._calculated.statements.get(account)
+            found = self._open.of_account(account).statements.get(account)
         if found is None:
             known = account in self.session.inputs.accounts
             raise Refusal(
@@ -82,8 +87,8 @@ class Billed:
         return {receipt.id: receipt.key for receipt in self.session.inputs.file_index.receipts()}
 
     @cached_property
-    def _calculated(self) -> Calculated:
-        return calculate_period(self.session, self.period)
+    def _open(self) -> OpenPeriod:
+        return OpenPeriod(self.session, self.period, self.ledger)
 
 
 @contextmanager

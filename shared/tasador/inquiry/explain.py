@@ -65,7 +65,7 @@ def explain_document(billed: Billed, account: str, name: str, item: int | None, 
         return found
     behind = "account = $account and rule = $rule and service = $service and coalesce(version, '') = $version"
     values = {"account": account, "rule": line.rule, "service": line.section, "version": line.version}
-    count, rows = _first_records(billed, billed.records, behind, limit, **values)
+    count, rows = _first_records(billed, billed.records_with(account), behind, limit, **values)
     records = _workings(billed, *_rate(billed, [row[0] for row in rows]), rows) if rows else ()
     return found.model_copy(update={"record_count": count, "records": records})
 

@@ -89,7 +89,7 @@ def _load_ours(billed: Billed, statement: Statement) -> None:
                        case when outcome in ('memo', 'uncovered', 'held') then 0
                             else coalesce(amount, (2 * (quantity - included) * ticks + per) // (2 * per))
                        end as amount
-                from {billed.records} r
+                from {billed.records_with(statement.account)} r
                 left join total_prices p on r.rule = p.rule and r.version is not distinct from p.version
                 where account = $account)
             select * exclude (amount), if(count(amount) = count(*), sum(amount), null)::bigint as amount

@@ -260,12 +260,15 @@ class LocalParts:
         self._file_index = file_index
         self._scratch = scratch
         self._fetched: dict[str, Path] = {}
+        self.spans_asked: list[tuple[int, int]] = []
+        """The `since` and `until` of each call of `files`, which tell what usage a result depends on."""
 
     @property
     def withdrawn(self) -> Collection[str]:
         return self._file_index.withdrawn
 
     def files(self, shard: Shard, since: int, until: int) -> list[Path]:
+        self.spans_asked.append((since, until))
         return self.fetch([part.key for part in self._file_index.usage_parts(shard, since, until)])
 
     def order_files(self) -> list[Path]:

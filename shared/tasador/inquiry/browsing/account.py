@@ -1,18 +1,14 @@
-"""An account's documents, charges and dearest usage. No other account's lines are rated, bar affiliates'."""
+"""An account's documents, charges and dearest usage. Only its own lines and its affiliates' need rating."""
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Sequence
 from decimal import Decimal
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from tasador.errors import Refusal
-from tasador.inquiry.billed import Billed, open_billed
+from tasador.inquiry.billed import open_billed
 from tasador.inquiry.browsing.paging import Page
 from tasador.inquiry.browsing.records import PRICED, RecordQuery, RecordRow, record_page
 from tasador.inquiry.explain import explain_document
@@ -21,10 +17,7 @@ from tasador.model.money import TICK_DECIMALS, from_ticks
 from tasador.model.period import Period
 from tasador.model.statement import DocumentLine
 from tasador.sql.database import Database, parquet_scan
-from tasador.steps.calculation import Calculated
-from tasador.steps.close.plan.batches import affiliates
 from tasador.steps.receivables.account import AccountLine, AccountReport, read_account
-from tasador.steps.receivables.own_lines import calculate_accounts
 from tasador.storage.issued import Issued, issued_documents
 from tasador.storage.ledger import Ledger, document_folder
 from tasador.storage.store import Store
@@ -32,23 +25,6 @@ from tasador.storage.store import Store
 DESTINATIONS_KEPT = 10
 # Only its description says which period a correction is of.
 _CORRECTION = re.compile(r"(\d{4}-(?:0[1-9]|1[0-2])): ")
-
-
-@dataclass
-class _BilledAlone(Billed):
-    """A period of which, while it is open, only one account and its affiliates are calculated."""
-
-    account: str
-
-    @cached_property
-    def _calculated(self) -> Calculated:
-        accounts = self.session.inputs.accounts
-        if self.account not in accounts:
-            raise Refusal(f"there is no account {self.account}")
-        group = next(one for one in affiliates(accounts, accounts.values()) if self.account in one)
-        before = self.ledger.standings(self.period.plus(-1), group)
-        statements = {name: one.statement for name, one in before.items()}
-        return calculate_accounts(self.session, self.period, group, statements)
 
 
 class UsageTotal(NamedTuple):
@@ -110,12 +86,6 @@ class Charge(NamedTuple):
     """The earlier period that the line corrects. The records are then its own, as last calculated."""
 
 
-@contextmanager
-def _open_alone(store: Store, period: Period, account: str) -> Iterator[Billed]:
-    with open_billed(store, period, as_issued=True) as billed:
-        yield _BilledAlone(billed.session, period, billed.ledger, billed.manifest, account)
-
-
 def account_activity(store: Store, account: str, period: Period, now: int) -> AccountActivity:
     totals: dict[str, list[UsageTotal]] = defaultdict(list)
 
@@ -153,7 +123,7 @@ def _sections(report: AccountReport) -> list[SectionChange]:
 
 
 def read_bill(store: Store, period: Period, account: str, name: str) -> Bill:
-    with _open_alone(store, period, account) as billed:
+    with open_billed(store, period, as_issued=True) as billed:
         found = explain_document(billed, account, name, None, 0)
         documents = billed.documents(account)
         name, document = next((d for d in documents.items() if d[1].number == found.document), ("", None))
@@ -168,7 +138,7 @@ def read_bill(store: Store, period: Period, account: str, name: str) -> Bill:
 def read_charge(
     store: Store, period: Period, account: str, name: str, item: int, query: RecordQuery
 ) -> Charge:
-    with _open_alone(store, period, account) as billed:
+    with open_billed(store, period, as_issued=True) as billed:
         found = explain_document(billed, account, name, item, 0)
         issued = (one for one in billed.documents(account).values() if one.number == found.document)
         terms, line = next(issued, None) or billed.statement(account), found.charges[0]
@@ -178,7 +148,7 @@ def read_charge(
             return Charge(line, found.document, terms.currency, found.rules, count, records, corrected)
         records = record_page(
             billed.session.db,
-            f"""from {billed.records} where account = $account and rule = $rule
+            f"""from {billed.records_with(account)} where account = $account and rule = $rule
                   and service = $section and coalesce(version, '') = $version""",
             zone,
             query,

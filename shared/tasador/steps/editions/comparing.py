@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from tasador.billing.invoicing.editions import rule_differences
 from tasador.model.doubts import Doubt, fingerprint_of
@@ -10,9 +10,10 @@ from tasador.model.ledger.books import IssuedPeriod
 from tasador.model.ledger.close import Accounts, PeriodPlan
 from tasador.model.ledger.editions import CARRY_FORWARD, Comparison, RuleDifference, sum_by_currency
 from tasador.model.period import Period
+from tasador.steps.cache.reuse import reused
 from tasador.steps.calculation import Calculated, calculate_period, carry_forward_of
 from tasador.steps.editions.sources import earlier_calculations, stored_comparison
-from tasador.steps.inputs import open_session, snapshot_inputs
+from tasador.steps.inputs import RatingSession, open_session, snapshot_inputs
 from tasador.storage.ledger import Ledger
 
 
@@ -42,34 +43,48 @@ def joined(parts: Iterable[Comparison]) -> Comparison:
 @contextmanager
 def calculated_again(ledger: Ledger, part: PeriodPlan) -> Iterator[Calculated]:
     """An earlier calculation under today's rules, from its own inputs and the ledger's carry-forward."""
+    with _session_of(ledger, part) as session:
+        yield _calculate(ledger, session, Period.parse(part.period))
+
+
+def _session_of(ledger: Ledger, part: PeriodPlan) -> AbstractContextManager[RatingSession]:
     assert part.pin
-    period = Period.parse(part.period)
     kept = ledger.objects.load(Accounts, part.kept).accounts
-    inputs = snapshot_inputs(ledger.store, part.pin).keeping(kept)
+    return open_session(snapshot_inputs(ledger.store, part.pin).keeping(kept))
+
+
+def _calculate(ledger: Ledger, session: RatingSession, period: Period) -> Calculated:
     before = {account: issued.statement for account, issued in ledger.standings(period.plus(-1)).items()}
-    with open_session(inputs) as session:
-        yield calculate_period(session, period, carry_forward_of(inputs, before))
+    return calculate_period(session, period, carry_forward_of(session.inputs, before))
 
 
-def comparison_of(ledger: Ledger, period: str) -> Comparison:
+def _compare_part(ledger: Ledger, part: PeriodPlan, use_cache: bool) -> Comparison:
+    period = Period.parse(part.period)
+    with _session_of(ledger, part) as session:
+
+        def work() -> Comparison:
+            return compare(part.only or (), ledger.standings(period), _calculate(ledger, session, period))
+
+        if use_cache:
+            return reused(session, period, Comparison, work, part.only, ledger.last_digest())
+        return work()
+
+
+def comparison_of(ledger: Ledger, period: str, use_cache: bool = False) -> Comparison:
     """A closed period's comparison: the ledger's, or else one that is calculated now. Writes nothing."""
     if stored := stored_comparison(ledger, period):
         return stored
-    parts = []
-    for part in earlier_calculations(ledger, period):
-        with calculated_again(ledger, part) as today:
-            parts.append(compare(part.only or (), ledger.standings(Period.parse(period)), today))
-    return joined(parts)
+    return joined(_compare_part(ledger, part, use_cache) for part in earlier_calculations(ledger, period))
 
 
-def open_differences(ledger: Ledger, window: int = 0) -> tuple[RuleDifference, ...]:
+def open_differences(ledger: Ledger, window: int = 0, use_cache: bool = False) -> tuple[RuleDifference, ...]:
     """The unbilled differences that closes have found, and those of the last `window` closed periods."""
     last = ledger.last()
     if last is None:
         return ()
     recent = sorted(last.calculations, reverse=True)[:window]
     found = (
-        comparison_of(ledger, period) if period in recent else stored_comparison(ledger, period)
+        comparison_of(ledger, period, use_cache) if period in recent else stored_comparison(ledger, period)
         for period in sorted({*recent, *last.comparisons})
     )
     return tuple(one for comparison in found if comparison for one in comparison.differences)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from tasador.model.period import Period
@@ -10,6 +11,7 @@ from tasador.model.statement import Statement
 from tasador.rating.records.sims import by_line
 from tasador.rating.shard import rate_shard
 from tasador.sql.database import quoted, usage_scan
+from tasador.steps.cache.charges import Charges, reused_charges
 from tasador.steps.calculation import RECORDS, Calculated, carry_forward_of, settle_locally
 from tasador.steps.inputs import RatingSession
 
@@ -24,6 +26,15 @@ def calculate_accounts(
     carry_forward = carry_forward_of(session.inputs, before)
     settled = settle_locally(session, period, accounts, [folder], carry_forward, is_first=False)
     return replace(settled, records=[folder / RECORDS, *settled.records])
+
+
+def charges_of_accounts(
+    session: RatingSession, period: Period, accounts: Sequence[str], before: Mapping[str, Statement]
+) -> Charges:
+    """`calculate_accounts` for a report, through the report cache."""
+    carry_forward = carry_forward_of(session.inputs, before)
+    calculate = partial(calculate_accounts, session, period, accounts, before)
+    return reused_charges(session, period, calculate, list(accounts), carry_forward)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from tasador.model.statement import DocumentLine, Statement
 from tasador.sql.database import Database
 from tasador.steps.close.plan.batches import affiliates
 from tasador.steps.inputs import RatingSession
-from tasador.steps.receivables.own_lines import calculate_accounts
+from tasador.steps.receivables.own_lines import charges_of_accounts
 from tasador.storage.ledger import Ledger
 
 CHANGES_KEPT = 5
@@ -70,7 +70,7 @@ def unbilled(
     issued = ledger.standings(period.plus(-back - 1), group)
     statements = {name: one.statement for name, one in issued.items()}
     for step in range(-back, 1):
-        before, calculated = statements, calculate_accounts(session, period.plus(step), group, statements)
+        before, calculated = statements, charges_of_accounts(session, period.plus(step), group, statements)
         statements = dict(calculated.statements)
     if account not in statements:
         raise Refusal(calculated.failures[account])

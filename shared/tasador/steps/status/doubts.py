@@ -18,9 +18,9 @@ from tasador.storage.store import Store
 
 
 def read_doubts(store: Store, progress: Progress | None = None) -> list[Doubt]:
-    """The open doubts, by cause. Writes nothing."""
+    """The open doubts, by cause. Writes nothing to the workspace."""
     ledger = Ledger(store)
-    return surveyed_doubts(ledger, survey_periods(ledger, progress))
+    return surveyed_doubts(ledger, survey_periods(ledger, progress, use_cache=True))
 
 
 def surveyed_doubts(
@@ -28,7 +28,7 @@ def surveyed_doubts(
 ) -> list[Doubt]:
     """The open doubts. A caller that has the differences from earlier rules saves their calculation."""
     if differences is None:
-        differences = open_differences(ledger, found.inputs.settings.correction_periods)
+        differences = open_differences(ledger, found.inputs.settings.correction_periods, use_cache=True)
     of_periods = [doubt for state in found.periods.values() for doubt in state.counts.doubts]
     calculated = [*of_periods, *_of_closes(ledger, found), *difference_doubts(differences)]
     return open_doubts(found.inputs.file_index, found.inputs.tariffs.values(), calculated, with_invoices=True)

@@ -27,9 +27,9 @@ NOTICES_KEPT = 200
 
 
 def read_status(store: Store, progress: Progress | None = None) -> Status:
-    """The status of what is ingested. Writes nothing."""
+    """The status of what is ingested. Writes nothing to the workspace."""
     ledger = Ledger(store)
-    found = survey_periods(ledger, progress)
+    found = survey_periods(ledger, progress, use_cache=True)
     file_index, settings, last = found.inputs.file_index, found.inputs.settings, ledger.last()
     receipts = file_index.receipts()
     live = [receipt for receipt in receipts if receipt.id not in file_index.withdrawn]
@@ -37,7 +37,7 @@ def read_status(store: Store, progress: Progress | None = None) -> Status:
     counts = add_counts(state.counts for state in found.periods.values())
     notices = current_notices(ledger, found)
     withdrawn = file_index.withdrawn - {receipt.replaces for receipt in receipts}
-    differences = open_differences(ledger, settings.correction_periods)
+    differences = open_differences(ledger, settings.correction_periods, use_cache=True)
     doubts = surveyed_doubts(ledger, found, differences)
     return Status(
         files=Files(
@@ -78,7 +78,7 @@ def read_status(store: Store, progress: Progress | None = None) -> Status:
             for account, balance in ledger.balances().items()
             if balance.credit
         },
-        spend_alerts=tuple(spend_alerts(store, int(time()), file_index=file_index)),
+        spend_alerts=tuple(spend_alerts(store, int(time()), file_index=file_index, use_cache=True)),
         rule_differences=differences,
         notice_count=len(notices),
         notices=tuple(notices[:NOTICES_KEPT]),

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from tasador.lines.order_table import OrderTable
 from tasador.lines.orders import SPEND_LIMIT
 from tasador.live.view import local_time, money
+from tasador.model.base import Frozen
 from tasador.model.ledger.journal import Receipt
 from tasador.model.period import FOREVER, Period
 from tasador.model.records.shards import EVERY_LINE
@@ -15,6 +16,7 @@ from tasador.model.status import SpendAlert
 from tasador.rating.state.at_instant import states_with_accounts
 from tasador.rating.state.model import Spend
 from tasador.sql.database import open_database
+from tasador.steps.cache.reuse import reused
 from tasador.steps.inputs import RatingSession, load_inputs, load_settings, open_session
 from tasador.storage.file_index import FileIndex, LocalParts, load_file_index
 from tasador.storage.ledger import Ledger
@@ -24,8 +26,16 @@ PERIODS_CHECKED = 3
 """How many of the latest open periods with usage are looked at."""
 
 
+class _Alerts(Frozen):
+    found: tuple[SpendAlert, ...]
+
+
 def spend_alerts(
-    store: Store, now: int, receipts: Sequence[Receipt] | None = None, file_index: FileIndex | None = None
+    store: Store,
+    now: int,
+    receipts: Sequence[Receipt] | None = None,
+    file_index: FileIndex | None = None,
+    use_cache: bool = False,
 ) -> list[SpendAlert]:
     """The alerts of the open periods, or of those that `receipts` bear on.
 
@@ -44,7 +54,8 @@ def spend_alerts(
         zones = {zone, *(tariff.timezone for tariff in session.inputs.tariffs.values())}
         periods = _periods({(part.first_at, min(part.last_at, now)) for part in parts}, zones)
         still_open = [period for period in periods if last is None or str(period) > last.period]
-        return [alert for period in still_open[-PERIODS_CHECKED:] for alert in _alerts(session, period, now)]
+        alerts_of = _reused_alerts if use_cache else _alerts
+        return [alert for one in still_open[-PERIODS_CHECKED:] for alert in alerts_of(session, one, now)]
 
 
 def _has_limits(file_index: FileIndex) -> bool:
@@ -57,6 +68,13 @@ def _periods(spans: Iterable[tuple[int, int]], zones: set[ZoneInfo]) -> list[Per
     edges = {(Period.at(first, zone), Period.at(last, zone)) for first, last in spans for zone in zones}
     found = {first.plus(n) for first, last in edges for n in range(last.months_after(first) + 1)}
     return sorted(found, key=str)
+
+
+def _reused_alerts(session: RatingSession, period: Period, now: int) -> Iterable[SpendAlert]:
+    # Until a period ends its alerts are as of `now`, which never comes again.
+    if now < session.inputs.span(period)[1]:
+        return _alerts(session, period, now)
+    return reused(session, period, _Alerts, lambda: _Alerts(found=tuple(_alerts(session, period, now)))).found
 
 
 def _alerts(session: RatingSession, period: Period, now: int) -> Iterator[SpendAlert]:

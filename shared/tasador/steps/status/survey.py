@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from tasador.model.account import Account
+from tasador.model.base import Frozen
 from tasador.model.ledger.close import Progress
 from tasador.model.ledger.file_index import ORDERS_PAGE
 from tasador.model.ledger.record_counts import EXAMPLES_KEPT, RecordCounts
@@ -14,6 +16,7 @@ from tasador.model.period import Period
 from tasador.model.records.shards import EVERY_LINE
 from tasador.model.statement import Notice
 from tasador.sql.database import Database, parquet_scan
+from tasador.steps.cache.reuse import reused
 from tasador.steps.calculation import calculate_period
 from tasador.steps.close import Changes, orders_by_account, unknown_accounts
 from tasador.steps.inputs import Inputs, RatingSession, current_inputs, open_session
@@ -66,8 +69,22 @@ class _Stale(NamedTuple):
     is_first: bool
 
 
-def survey_periods(ledger: Ledger, progress: Progress | None = None, check_orders: bool = True) -> Survey:
-    """Survey all periods. A closed one with unchanged inputs is read from the ledger; others are rated."""
+class _Rated(Frozen):
+    """What a survey keeps of a period's calculation."""
+
+    counts: RecordCounts
+    failures: dict[str, str]
+    notices: tuple[Notice, ...]
+    conflicts: list[Conflict]
+
+
+def survey_periods(
+    ledger: Ledger, progress: Progress | None = None, check_orders: bool = True, use_cache: bool = False
+) -> Survey:
+    """Survey all periods. A closed one with unchanged inputs is read from the ledger; others are rated.
+
+    With `use_cache`, a period that a report has rated on the same inputs is not rated again.
+    """
     inputs, closed = current_inputs(ledger), ledger.calculations()
     with open_session(inputs) as session:
         ordered = orders_by_account(session)
@@ -92,7 +109,7 @@ def survey_periods(ledger: Ledger, progress: Progress | None = None, check_order
             stale[period] = _Stale(changes.kept(closed[name]), reasons, is_first=name == min(closed))
         else:
             states[name] = PeriodState(closed[name].tally, conflicts=conflicts.get(name, ()))
-    states |= _rate(inputs, stale, progress)
+    states |= _rate(inputs, stale, progress, use_cache)
     return Survey(
         inputs, dict(sorted(states.items())), unknown_accounts(inputs, ordered, ledger.known_accounts())
     )
@@ -115,7 +132,7 @@ def _for_orders(ledger: Ledger, inputs: Inputs) -> Iterator[Period]:
 
 
 def _rate(
-    inputs: Inputs, stale: Mapping[Period, _Stale], progress: Progress | None
+    inputs: Inputs, stale: Mapping[Period, _Stale], progress: Progress | None, use_cache: bool
 ) -> dict[str, PeriodState]:
     states: dict[str, PeriodState] = {}
     with ExitStack() as stack:
@@ -126,14 +143,24 @@ def _rate(
             if session is None or kept != open_for:
                 stack.close()
                 session, open_for = stack.enter_context(open_session(inputs.keeping(kept))), kept
-            calculated = calculate_period(session, period, is_first=is_first)
-            conflicts = _examples(session.db, calculated.conflicts)
+            work = partial(_rate_period, session, period, is_first)
+            rated = reused(session, period, _Rated, work, is_first) if use_cache else work()
             states[str(period)] = PeriodState(
-                calculated.counts, reasons, calculated.failures, calculated.notices, conflicts
+                rated.counts, reasons, rated.failures, rated.notices, rated.conflicts
             )
-            for path in calculated.records:
-                path.unlink()
     return states
+
+
+def _rate_period(session: RatingSession, period: Period, is_first: bool) -> _Rated:
+    calculated = calculate_period(session, period, is_first=is_first)
+    for path in calculated.records:
+        path.unlink()
+    return _Rated(
+        counts=calculated.counts,
+        failures=dict(calculated.failures),
+        notices=tuple(calculated.notices),
+        conflicts=_examples(session.db, calculated.conflicts),
+    )
 
 
 def _stored_conflicts(session: RatingSession, ledger: Ledger, period: str) -> list[Conflict]:

@@ -60,15 +60,15 @@ class Review(NamedTuple):
 
 
 def read_suspense(store: Store, progress: Progress | None = None) -> list[SuspenseGroup]:
-    """All that is rejected or held, grouped by cause. Writes nothing."""
+    """All that is rejected or held, grouped by cause. Writes nothing to the workspace."""
     ledger = Ledger(store)
-    return _groups(ledger, survey_periods(ledger, progress))
+    return _groups(ledger, survey_periods(ledger, progress, use_cache=True))
 
 
 def read_review(store: Store, progress: Progress | None = None) -> Review:
-    """Suspense and the open doubts, from one survey. Writes nothing."""
+    """Suspense and the open doubts, from one survey. Writes nothing to the workspace."""
     ledger = Ledger(store)
-    found = survey_periods(ledger, progress)
+    found = survey_periods(ledger, progress, use_cache=True)
     return Review(_groups(ledger, found), surveyed_doubts(ledger, found))
 
 
