@@ -26,7 +26,9 @@ class Metering(Construct):
         self.work = WorkQueue(self, fifo=True)
         self.actions = events.EventBus(self, "Actions", event_bus_name=workspace.bucket.bucket_name)
         access = Access(
-            reads=(*SET_UP, *RECORDS), writes=("actions/*", "backlogs/*"), deletes=("backlogs/*",)
+            reads=(*SET_UP, *RECORDS),
+            writes=("actions/*", "backlogs/*", "runs/orders/*"),
+            deletes=("backlogs/*",),
         )
         meter = compute.function(self, "meter", access)
         table_arn = workspace.table.table_arn

@@ -81,6 +81,7 @@ class Cursor(Stored):
     # As of `target`. With these here, an upload is metered without loading the file index.
     order_parts: tuple[str, ...] = ()
     withdrawn: tuple[str, ...] = ()
+    order_rows: int = added(0, in_format=3)
     backlog: str = added("", in_format=3)
     """The key of the object that has the exact counts of the lines whose items lag."""
 

@@ -5,13 +5,14 @@ from functools import cached_property
 from pathlib import Path
 
 from tasador.lines.subscription_index import SubscriptionIndex
-from tasador.live.table import Cursor
+from tasador.live.table import ACCOUNT_PREFIX, Cursor
 from tasador.live.touched import Touched
 from tasador.model.ledger.file_index import ORDERS_PAGE
 from tasador.model.ledger.journal import Entry, Receipt
 from tasador.model.records.shards import EVERY_LINE, Shard
 from tasador.rating.records.sims import ordered_sims
 from tasador.sql.database import Database
+from tasador.steps.meter.own_orders import OwnOrders
 from tasador.steps.meter.setup import Setup
 from tasador.storage import journal
 from tasador.storage.file_index import FileIndex, LocalParts, load_file_index
@@ -28,6 +29,7 @@ class Pass:
         """Goes on with the cursor's pass, or else starts the next, which may have no entries."""
         self._store, self._setup, self._db = store, setup, db
         self.shard = Shard(cursor.shard, cursor.of)
+        self._has_guests = False
         if cursor.target > cursor.position or cursor.after or cursor.rebuilds:
             self._entries = list(journal.entries(store, cursor.position, cursor.target))
         else:
@@ -44,6 +46,14 @@ class Pass:
     @cached_property
     def stored_usage(self) -> LocalParts:
         return LocalParts(self._file_index, self._db.scratch)
+
+    def admit(self, lines: Iterable[str]) -> None:
+        """Gets these lines' orders too. After a change of `shards`, a line may be due in its old one."""
+        guests = (line for line in lines if not (self.shard.holds(line) or line.startswith(ACCOUNT_PREFIX)))
+        if not self._has_guests and any(guests):
+            self._has_guests = True
+            self._order_files = self._fetch(self.cursor.order_parts)
+            vars(self).pop("subscription_index", None)
 
     def touched(self) -> Touched:
         """The lines whose state these entries may change."""
@@ -66,19 +76,29 @@ class Pass:
 
     @cached_property
     def _order_files(self) -> list[Path]:
-        return self._fetch(self.cursor.order_parts)
+        return OwnOrders(self._store, self._setup, self._db, self.cursor).files()
 
-    def _order_sources(self) -> dict[str, tuple[str, ...]]:
+    def _order_sources(self) -> dict[str, object]:
         """The order files and withdrawals after these entries.
 
         An upload only adds files, so it needs no reading of the file index, which grows with every file.
         """
-        if self.cursor.rebuilds or any(map(_needs_file_index, self._entries)):
+        cursor = self.cursor
+        is_uncounted = cursor.order_parts and not cursor.order_rows  # As an earlier release left it.
+        if cursor.rebuilds or is_uncounted or any(map(_needs_file_index, self._entries)):
             parts, withdrawn = self._file_index.order_parts(), self._file_index.withdrawn
-            return {"order_parts": tuple(part.key for part in parts), "withdrawn": tuple(sorted(withdrawn))}
+            return {
+                "order_parts": tuple(part.key for part in parts),
+                "withdrawn": tuple(sorted(withdrawn)),
+                "order_rows": sum(part.rows for part in parts),
+            }
         received = (e.receipt for e in self._entries if e.receipt and e.receipt.kind == "orders")
-        added = (part.key for receipt in received for part in receipt.parts)
-        return {"order_parts": tuple(dict.fromkeys([*self.cursor.order_parts, *added]))}
+        known = set(cursor.order_parts)
+        added = {part.key: part.rows for one in received for part in one.parts if part.key not in known}
+        return {
+            "order_parts": (*cursor.order_parts, *added),
+            "order_rows": cursor.order_rows + sum(added.values()),
+        }
 
     def _next_entries(self, position: int) -> list[Entry]:
         entries, rows = [], 0

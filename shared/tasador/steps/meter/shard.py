@@ -142,6 +142,7 @@ class Meter:
             found = self._live.records(listed)
             records = {line: r for line, r in found.items() if r.is_unfinished or r.due_at <= self._now}
             if records:
+                inputs.admit(records)
                 self._meter(inputs, fresh, cursor, dict.fromkeys(records, FOREVER), records)
             if len(listed) < LINES_PER_BATCH:
                 return True
