@@ -1,20 +1,29 @@
 """Counts the calls that the real handlers make to AWS, on moto.
 
-python -m bench.calls
+python -m bench.calls            prints them for an upload, a metering and a close
+python -m bench.calls requests   counts those of one metering, and stores them for bench.cost
+python -m bench.calls lines      does the same for a line's month, with a table in memory; it takes minutes
 """
 
+import argparse
+import json
 import logging
 import tempfile
 from collections import Counter
 from pathlib import Path
 
 import tests.conftest  # noqa: F401  (dummy credentials, so that no call can reach an account)
+from bench.support.metered_call import count_call, upload_setup
+from bench.support.metered_month import RECORDS_PER_LINE, count_month
 from bench.support.network import MARCH, ZONE, Network
 from tasador.model.period import DAY_S
 from tasador.storage.backends.folder import FolderStore
 from tests.support.cloud import Cloud, deployed
 
 LINES, ACCOUNTS, RECORDS = 80, 10, 200_000
+COUNTED = Path(__file__).with_name("metering.json")
+STEPS = ("", "10%")
+"""The values of `live_quota_step` that are counted. The empty one stands for the default."""
 
 
 def report(cloud: Cloud, title: str) -> None:
@@ -28,14 +37,11 @@ def report(cloud: Cloud, title: str) -> None:
     cloud.calls.clear()
 
 
-def main() -> None:
-    logging.disable(logging.INFO)
+def print_calls() -> None:
     with tempfile.TemporaryDirectory() as root, deployed() as cloud:
         network, folder = Network(Path(root), LINES, ACCOUNTS), FolderStore(Path(root))
         network.create()
-        for file in folder.list(""):
-            if not file.key.startswith("tariffs/") or file.key.startswith("tariffs/altan-mobile/"):
-                cloud.upload(file.key, folder.get(file.key))
+        upload_setup(cloud, folder)
         cloud.now = MARCH.start(ZONE)
         cloud.drain()
         report(cloud, f"Orders for {LINES} lines, in {network.shards} shards")
@@ -49,6 +55,25 @@ def main() -> None:
         report(cloud, "A metering with no new file")
         assert cloud.close(period=str(MARCH))["status"] == "SUCCEEDED"
         report(cloud, f"A close of {ACCOUNTS} accounts")
+
+
+def store_counts(name: str, counts: object) -> None:
+    print(json.dumps(counts, indent=2))
+    stored = json.loads(COUNTED.read_text(encoding="utf-8")) if COUNTED.exists() else {}
+    COUNTED.write_text(json.dumps(stored | {name: counts}, indent=2) + "\n", encoding="utf-8")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("counts", nargs="?", choices=("requests", "lines"))
+    logging.disable(logging.INFO)
+    match parser.parse_args().counts:
+        case "requests":
+            store_counts("requests", {step: count_call(step) for step in STEPS})
+        case "lines":
+            store_counts("lines", {times: count_month(times, STEPS) for times in (30, RECORDS_PER_LINE)})
+        case _:
+            print_calls()
 
 
 if __name__ == "__main__":
