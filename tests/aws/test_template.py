@@ -41,9 +41,10 @@ def test_bucket_is_versioned_encrypted_private_and_tls_only(template):
     )
 
 
-def test_only_task_lists_and_drafts_ever_expire_and_uploads_keep_their_versions(template):
+def test_only_work_files_and_drafts_ever_expire_and_uploads_keep_their_versions(template):
     rules = template.only("S3::Bucket")[1]["LifecycleConfiguration"]["Rules"]
-    assert [rule["Prefix"] for rule in rules if "ExpirationInDays" in rule] == ["runs/tasks/", "drafts/"]
+    expiring = [rule["Prefix"] for rule in rules if "ExpirationInDays" in rule]
+    assert expiring == ["runs/tasks/", "drafts/", "backlogs/"]
     pruned = tuple(rule["Prefix"] for rule in rules if "NoncurrentVersionExpiration" in rule)
     assert not any(
         key.startswith(pruned) for key in ("inbox/a", "documents/a", "journal/entries/a", "ledger/a")
