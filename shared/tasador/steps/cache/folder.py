@@ -17,7 +17,7 @@ from tasador.environment import environment
 from tasador.model.period import DAY_S
 
 UNUSED_DAYS = 30
-_HEADER, _RESULT = "header.json", "result.json"
+_HEADER, _RESULT, _FILE_COUNT = "header.json", "result.json", "file-count"
 _SUFFIX = ".report"
 # Counting small entries as this large bounds their number too.
 _LEAST_BYTES = 32_000
@@ -46,7 +46,8 @@ class CacheFolder:
         # Damage comes out of zipfile as errors of many kinds, and each means only that the work is redone.
         with suppress(Exception), ZipFile(path) as archive:
             if is_current(archive.read(_HEADER)):
-                files = [scratch / f"{number}.parquet" for number in range(int(archive.comment))]
+                count = int(archive.read(_FILE_COUNT))
+                files = [scratch / f"{number}.parquet" for number in range(count)]
                 for file in files:
                     with archive.open(file.name) as stored, file.open("wb") as copy:
                         shutil.copyfileobj(stored, copy)
@@ -65,7 +66,8 @@ class CacheFolder:
             descriptor, staged = tempfile.mkstemp(_SUFFIX, dir=self._path)
             try:
                 with os.fdopen(descriptor, "wb") as out, ZipFile(out, "w") as archive:
-                    archive.comment = b"%d" % len(entry.files)
+                    # The archive's own list of members has no checksum.
+                    archive.writestr(_FILE_COUNT, str(len(entry.files)))
                     archive.writestr(_HEADER, header)
                     archive.writestr(_RESULT, entry.result)
                     for number, file in enumerate(entry.files):
