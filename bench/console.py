@@ -1,6 +1,7 @@
 """Time the console's pages of an account and a line against `tasador explain --line`, open and closed."""
 
 import argparse
+import os
 import resource
 import subprocess
 import sys
@@ -63,6 +64,7 @@ def main() -> int:
     parser.add_argument("--records", type=int, default=RECORDS)
     parser.add_argument("--accounts", type=int, default=20_000)
     args = parser.parse_args()
+    os.environ["TASADOR_CACHE_MB"] = "0"  # so that every run is a first visit
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "workspace")
         command("init", folder, "--timezone", "Europe/Madrid")
