@@ -1,9 +1,12 @@
 """The object store: the only thing that differs between a folder and a bucket."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
+
+from tasador.storage.parallel import each
 
 
 class Listed(NamedTuple):
@@ -13,6 +16,14 @@ class Listed(NamedTuple):
     size: int
     stamp: str
     """An opaque text that changes whenever the content does."""
+
+
+class WriteBatch(Protocol):
+    """Takes writes that need not be seen, or be safe, until the batch ends."""
+
+    def put_all(self, contents: Sequence[tuple[str, bytes]]) -> None: ...
+
+    def upload(self, key: str, path: Path) -> None: ...
 
 
 class Store(ABC):
@@ -57,6 +68,21 @@ class Store(ABC):
     @abstractmethod
     def upload(self, key: str, path: Path) -> None:
         """Move a local file into the store."""
+
+    def batch(self) -> AbstractContextManager[WriteBatch]:
+        """A block for many writes. Once it ends they are all stored; if it fails, each is whole or absent."""
+        return nullcontext(_AtOnce(self))
+
+
+class _AtOnce:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def put_all(self, contents: Sequence[tuple[str, bytes]]) -> None:
+        each(lambda file: self._store.put(*file), contents)
+
+    def upload(self, key: str, path: Path) -> None:
+        self._store.upload(key, path)
 
 
 def open_store(location: str) -> Store:

@@ -1,4 +1,4 @@
-"""A whole close in one process: the steps that the state machine runs."""
+"""A whole close on one machine: the steps that the state machine runs."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -19,6 +19,7 @@ from tasador.steps.close.rate.parallel import rate_all
 from tasador.steps.close.render.documents import render_files, unfinished_tasks
 from tasador.steps.close.settle import settle
 from tasador.steps.close.workers import Task, run_workers
+from tasador.steps.close.workers.processes import Job, share_tasks, worker_count
 from tasador.steps.ingest import ingest_new
 from tasador.steps.ingest.compaction import compact_for_close
 from tasador.steps.inputs import load_settings, preload_tariffs
@@ -28,6 +29,8 @@ from tasador.storage.store import Store
 
 _WORTH_A_WORKER = 100_000
 """Records to itemise."""
+_MOST_SHARDS_FOR_PROCESSES = 4
+"""In a larger period, one settle task may need all the memory."""
 _ATTEMPTS = 3
 
 
@@ -100,18 +103,32 @@ def take_in(store: Store, progress: Progress | None = None) -> dict[str, str]:
 def calculate(run: BillRun, progress: Progress | None = None) -> None:
     """Run all of a bill run's rate tasks, then all of its settle tasks."""
     rate_all(run, progress)
-    run_workers("Settling", progress, [partial(settle, run, task) for task in range(run.plan.batches)])
+    tasks, workers = range(run.plan.batches), 0
+    if all(part.shards <= _MOST_SHARDS_FOR_PROCESSES for part in run.plan.periods):
+        workers = worker_count(run.store, len(run.inputs.accounts), len(tasks))
+    if workers:
+        job = Job.of("settle", run.store, run.plan.period, run.id)
+        share_tasks("Settling", progress, job, workers, tasks, partial(settle, run))
+    else:
+        run_workers("Settling", progress, [partial(settle, run, task) for task in tasks])
 
 
 def _issue(ledger: Ledger, manifest: Manifest, progress: Progress | None) -> CloseSummary:
     """Write the documents that a committed close lacks, and finish it."""
-    records = sum(manifest.calculations[manifest.period].tally.outcomes.values())
-    has_workers = records > _WORTH_A_WORKER and cores() > 1
-    own: list[Task] = []
-    annexes: list[Task] = []
-    for task in unfinished_tasks(ledger, manifest):
-        worker = annexes if has_workers and task >= len(manifest.batches) else own
-        worker.append(partial(render_files, ledger, manifest, task))
+    stage, render = "Writing documents", partial(render_files, ledger, manifest)
+    tasks = unfinished_tasks(ledger, manifest)
+    batches = [task for task in tasks if task < len(manifest.batches)]
+    own: list[Task] = [partial(render, task) for task in batches]
+    annexes: list[Task] = [partial(render, task) for task in tasks[len(batches) :]]
     finish_interims(ledger, manifest.close)
-    run_workers("Writing documents", progress, own, annexes)
+    members = ledger.index(manifest).batches
+    records = sum(manifest.calculations[manifest.period].tally.outcomes.values())
+    if workers := worker_count(ledger.store, sum(len(members[task]) for task in batches), len(batches)):
+        # Itemising stays here, where DuckDB has its threads and its memory.
+        job = Job.of("render", ledger.store, manifest.period, manifest.run)
+        share_tasks(stage, progress, job, workers, batches, render, first=annexes)
+    elif records > _WORTH_A_WORKER and cores() > 1:
+        run_workers(stage, progress, own, annexes)
+    else:
+        run_workers(stage, progress, [*own, *annexes])
     return finish_close(ledger.store, manifest.period)

@@ -10,6 +10,7 @@ from tasador.model.ledger.journal import Receipt
 from tasador.model.ledger.manifest import Manifest
 from tasador.model.ledger.record_counts import RecordCounts
 from tasador.model.statement import Notice
+from tasador.steps.close.render.outlines import notices_of
 from tasador.steps.editions.comparing import open_differences
 from tasador.storage.file_index import FileIndex, load_file_index
 from tasador.storage.ledger import Ledger
@@ -26,8 +27,8 @@ def summarise(ledger: Ledger, manifest: Manifest, problems: Sequence[str] = ()) 
     counts = manifest.calculations[manifest.period].tally
     notices: list[Notice] = []
     notice_count = 0
-    for batch in manifest.batches:
-        found = ledger.drafts(batch.drafts).notices
+    for batch in range(len(manifest.batches)):
+        found = notices_of(ledger, manifest, batch)
         notices += found[: LISTED - len(notices)]
         notice_count += len(found)
     receipts = new_receipts(ledger, manifest, load_file_index(ledger.store, manifest.pin.position))

@@ -4,12 +4,13 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
 from tasador.errors import Refusal
+from tasador.storage.backends.batch import folder_batch
 from tasador.storage.backends.disk import Disk
-from tasador.storage.store import Listed, Store
+from tasador.storage.store import Listed, Store, WriteBatch
 
 _STAGING = ".staging"
 
@@ -88,6 +89,12 @@ class FolderStore(Store):
         staged = self._staging_path()
         shutil.move(path, staged)
         self._replace(key, staged)
+
+    def batch(self) -> AbstractContextManager[WriteBatch]:
+        # A subclass may count on seeing every write.
+        if type(self) is not FolderStore or not self._disk.syncs:
+            return super().batch()
+        return folder_batch(self._disk, self._path(_STAGING), self._path)
 
     def _replace(self, key: str, staged: Path) -> None:
         target = self._target(key)

@@ -177,11 +177,11 @@ class Version(Frozen):
         """Each default, spelled as an order's value would be."""
         return {name: p.clean(p.default) for name, p in self.params.items() if p.default is not None}
 
-    @property
+    @cached_property
     def has_advances(self) -> bool:
         return any(fee.in_advance for product in self.products.values() for fee in product.fees)
 
-    @property
+    @cached_property
     def has_exit_fees(self) -> bool:
         return any(fee.every == "period_left" for product in self.products.values() for fee in product.fees)
 

@@ -23,13 +23,15 @@ from tasador.storage.file_index import load_file_index
 from tasador.storage.ledger import Ledger, document_folder, finished_key, rendered_key
 from tasador.storage.objects import digest_of
 from tasador.storage.parallel import each
-from tasador.storage.store import Store
+from tasador.storage.store import Store, WriteBatch
 from tasador.storage.stored import find, find_each
 
 _RECORDS_AT_ONCE = 64
 """How many tasks' records are read together. Each holds the hashes of up to 5,000 files."""
 _TASKS_CHECKED_AT_ONCE = 20
 """The most tasks whose files one function lists. A large close has millions, and S3 lists 1,000 at a time."""
+_DIGESTED_WHOLE = 2**18
+"""Bytes. For a smaller file, the buffer that `hashlib.file_digest` sets up costs more than the hash."""
 
 
 def report_key(period: str) -> str:
@@ -83,12 +85,13 @@ def _all_tasks(ledger: Ledger, manifest: Manifest) -> range:
 def render_files(ledger: Ledger, manifest: Manifest, task: int) -> None:
     """Writes one task's files and records their hashes. Run again, it restores only those that are lost."""
     key = rendered_key(manifest.period, task)
-    files = _Files(ledger.store, key)
-    if task < len(manifest.batches):
-        findings, problems = _render_batch(ledger, manifest, task, files)
-    else:
-        itemising = itemising_tasks(ledger, manifest)[task - len(manifest.batches)]
-        findings, problems = write_annexes(ledger, manifest, itemising, files.upload), []
+    with ledger.store.batch() as writes:
+        files = _Files(ledger.store, key, writes)
+        if task < len(manifest.batches):
+            findings, problems = _render_batch(ledger, manifest, task, files)
+        else:
+            itemising = itemising_tasks(ledger, manifest)[task - len(manifest.batches)]
+            findings, problems = write_annexes(ledger, manifest, itemising, files.upload), []
     if files.record is None:
         # Files are written several at once, in no set order.
         hashes = dict(sorted(files.hashes.items()))
@@ -143,23 +146,25 @@ class _Files:
     into the record first: a crash in between leaves the file missing, and the next close restores it.
     """
 
-    def __init__(self, store: Store, record_key: str) -> None:
+    def __init__(self, store: Store, record_key: str, writes: WriteBatch) -> None:
         self.store = store
+        self._writes = writes
         self.record_key = record_key
         self.record = find(store, Rendered, record_key)
         self.hashes = dict(self.record.hashes) if self.record else {}
         self._noting = Lock()
 
     def put_all(self, contents: Sequence[tuple[str, bytes]]) -> None:
-        are_wanted = each(self._is_wanted, [key for key, _ in contents])
-        wanted = list(compress(contents, are_wanted))
+        wanted = contents
+        if self.record:
+            wanted = list(compress(contents, each(self._is_wanted, [key for key, _ in contents])))
         self._note({key: digest_of(content) for key, content in wanted})
-        each(lambda file: self.store.put(*file), wanted)
+        self._writes.put_all(wanted)
 
     def upload(self, key: str, path: Path) -> None:
         if self._is_wanted(key):
             self._note({key: file_digest(path)})
-            self.store.upload(key, path)
+            self._writes.upload(key, path)
 
     def _is_wanted(self, key: str) -> bool:
         return self.record is None or (key in self.record.hashes and not self.store.exists(key))
@@ -173,6 +178,8 @@ class _Files:
 
 
 def file_digest(path: Path) -> str:
+    if path.stat().st_size < _DIGESTED_WHOLE:
+        return digest_of(path.read_bytes())
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
