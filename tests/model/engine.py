@@ -14,24 +14,26 @@ USAGE_COLUMNS = (
 
 def statements(case):
     """Each month's Bill, with no ledger in between."""
-    return bills(_tariff(case), case.months, _orders(case), _usage(case, case.usage), shards=case.shards)
+    return bills(
+        tariff_files(case), case.months, order_rows(case), usage_table(case, case.usage), shards=case.shards
+    )
 
 
 def documents(case):
     """The JSON of each account's documents by month, with the late usage coming after the first close."""
     with tempfile.TemporaryDirectory() as root:
         workspace = tasador.create_workspace(root, timezone=case.tree["timezone"])
-        files = {f"tariffs/random/{name}": text for name, text in _tariff(case).items()}
+        files = {f"tariffs/random/{name}": text for name, text in tariff_files(case).items()}
         files["accounts.csv"] = "account,name,tariff,tax_class\n" + "".join(
             f"{a},{a},random,{case.contract.tax_class}\n" for a in case.accounts
         )
-        files["inbox/orders/all.csv"] = "at,account,line,action,product,params\n" + _orders(case)
+        files["inbox/orders/all.csv"] = "at,account,line,action,product,params\n" + order_rows(case)
         for key, text in files.items():
             workspace.store.put(key, text.encode())
         issued = {}
         for month, usage in zip(case.months, (case.on_time, case.late), strict=True):
             if usage:
-                workspace.store.put(f"inbox/cdr/{month}.csv", _usage(case, usage).encode())
+                workspace.store.put(f"inbox/cdr/{month}.csv", usage_table(case, usage).encode())
             summary = workspace.close(month)
             assert not summary.parked and not summary.refused_files, summary
             for account in case.accounts:
@@ -40,7 +42,7 @@ def documents(case):
         return issued
 
 
-def _tariff(case):
+def tariff_files(case):
     files = {"tariff.yaml": json.dumps(case.tree, indent=1)}
     return files | (
         {"deck.csv": _table("prefix,price,increments,setup,effective,origin,other", case.deck)}
@@ -49,11 +51,11 @@ def _tariff(case):
     )
 
 
-def _orders(case):
+def order_rows(case):
     return "".join(",".join([case.contract.local(at).isoformat(), *rest]) + "\n" for at, *rest in case.orders)
 
 
-def _usage(case, usage):
+def usage_table(case, usage):
     stamped = [r | {"started_at": case.contract.local(r["started_at"]).isoformat()} for r in usage]
     if prefix := case.tree["numbering"].get("international_prefixes"):
         for record in (r for r in stamped if r["record_id"][-1] in "147"):

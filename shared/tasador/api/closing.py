@@ -30,6 +30,7 @@ class ClosingMethods(WorkspaceBase):
         history_from: Period | str | None = None,
         bill_from: Period | str | None = None,
         despite: Iterable[str] = (),
+        in_full: bool = False,
         progress: Progress | None = None,
     ) -> CloseSummary:
         """Ingest, then issue the period's invoices and credit notes. Closing it again only restores files.
@@ -45,10 +46,11 @@ class ClosingMethods(WorkspaceBase):
             history_from: On the first close, periods from this one count as billed elsewhere on these terms.
             bill_from: Also bill, as adjustments, the periods from this one that precede the first close.
             despite: Checks that do not stop this close, although the setting `stop_close_on` names them.
+            in_full: Correct a period by rating all its lines, and not only those whose inputs changed.
         """
         from tasador.steps.close import close_period
 
-        options = _options(strict, back, waive, reassign, rebill, history_from, bill_from, despite)
+        options = _options(strict, back, waive, reassign, rebill, history_from, bill_from, in_full, despite)
         return close_period(self.store, as_period(period), self.now(), options, progress)
 
     def preview(
@@ -62,6 +64,7 @@ class ClosingMethods(WorkspaceBase):
         rebill: Iterable[str] = (),
         history_from: Period | str | None = None,
         bill_from: Period | str | None = None,
+        in_full: bool = False,
         through: bool = False,
         out: Path | str | None = None,
         accounts: Iterable[str] = (),
@@ -76,7 +79,7 @@ class ClosingMethods(WorkspaceBase):
         """
         from tasador.steps.close import preview_close
 
-        options = _options(strict, back, waive, reassign, rebill, history_from, bill_from)
+        options = _options(strict, back, waive, reassign, rebill, history_from, bill_from, in_full)
         return preview_close(
             self.store,
             as_period(period),
@@ -123,7 +126,8 @@ def _options(
     reassign: Iterable[str],
     rebill: Iterable[str],
     history_from: Period | str | None,
-    bill_from: Period | str | None = None,
+    bill_from: Period | str | None,
+    in_full: bool,
     despite: Iterable[str] = (),
 ) -> CloseOptions:
     from tasador.model.ledger.cautions import CHECKS
@@ -144,4 +148,5 @@ def _options(
         history_from=None if history_from is None else str(as_period(history_from)),
         bill_from=None if bill_from is None else str(as_period(bill_from)),
         despite=tuple(check for check in CHECKS if check in waved),
+        in_full=in_full,
     )

@@ -1,10 +1,9 @@
 """A period as the ledger has it, or as it would be billed now if it is still open."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 from duckdb import DuckDBPyRelation
 
@@ -20,6 +19,7 @@ from tasador.sql.database import parquet_scan
 from tasador.steps.inputs import RatingSession, load_inputs, open_session
 from tasador.storage.issued import issued_for
 from tasador.storage.ledger import Ledger
+from tasador.storage.rated import rated_scan
 from tasador.storage.store import Store
 
 
@@ -36,15 +36,13 @@ class Billed:
     @cached_property
     def records(self) -> str:
         """A table expression over the rated records."""
-        paths: Sequence[Path]
+        db, scan = self.session.db, None
         if self.manifest:
             as_issued = self.manifest.period == str(self.period)
-            paths = self.session.usage.fetch(self.ledger.record_keys(self.period, as_issued))
-        else:
-            paths = self._open.of_everyone.records
-        if not paths:
-            self.session.db.load("nothing_rated", RATED_COLUMNS, [])
-        return parquet_scan(paths) if paths else "nothing_rated"
+            scan = rated_scan(db, self.ledger.store, self.ledger.rated_files(self.period, as_issued))
+        elif paths := self._open.of_everyone.records:
+            scan = parquet_scan(paths)
+        return scan or str(db.load("nothing_rated", RATED_COLUMNS, []))
 
     def records_with(self, account: str) -> str:
         """A table expression that has all the account's rated records, and perhaps others."""

@@ -65,7 +65,7 @@ def rate_shard(
 
     A pooled allowance needs all its account's records in order of time, so those go unrated into POOLED.
     So do the records of a line with rollover, which have to wait for the period before.
-    `lines_sql` selects fewer lines than the shard has, for a `usage` that holds only theirs.
+    `lines_sql` selects fewer lines than the shard has.
     """
     db = subscription_index.db
     out.mkdir(parents=True, exist_ok=True)
@@ -84,7 +84,7 @@ def rate_shard(
     segments = cut_segments(subscription_index, scope)
     usage = by_line(usage, subscription_index.orders)
     since = write_strays(segments, usage, shard, out)
-    reading = read_accepted(db, usage, shard, segments.since, segments.until)
+    reading = read_accepted(db, usage, shard, segments.since, segments.until, lines if lines_sql else None)
     rating = rate_lines(segments, reading.accepted)
     write_results(db, rating, out)
     _write_forwarded(db, rating, reading.accepted.rows, out / POOLED)

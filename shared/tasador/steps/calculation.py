@@ -107,10 +107,10 @@ def shard_count(inputs: Inputs, period: Period, lines: int = 0) -> int:
     return count
 
 
-def rate_locally(session: RatingSession, period: Period, shard: Shard) -> RatedShard:
-    """Rate one shard into a new scratch folder."""
+def rate_locally(session: RatingSession, period: Period, shard: Shard, lines_sql: str = "") -> RatedShard:
+    """Rate one shard into a new scratch folder, or only its lines that `lines_sql` selects."""
     folder = session.new_folder()
-    summary = rate_shard(session.subscription_index, period, shard, session.usage, folder)
+    summary = rate_shard(session.subscription_index, period, shard, session.usage, folder, lines_sql)
     since = summary.since
     if summary.rolls_since is not None and Ledger(session.inputs.store).of(period.plus(-1)) is None:
         # No close carries rollover into this period, so it comes from all the earlier usage.

@@ -29,6 +29,8 @@ from tasador.model.ledger.manifest import (
     Parking,
     RatedFiles,
 )
+from tasador.model.ledger.patches import SettledCounts
+from tasador.model.ledger.record_counts import RecordCounts
 from tasador.model.period import Period
 from tasador.storage.objects import Objects, digest_of
 from tasador.storage.store import Store
@@ -226,6 +228,15 @@ class Ledger:
             one.account: one.standing for one in self.pending if one.standing and one.period == str(period)
         }
 
+    def settled_counts(self, period: Period, accounts: Collection[str]) -> dict[str, RecordCounts]:
+        """What settling these accounts added to a closed period's record counts."""
+        found: dict[str, RecordCounts] = {}
+        manifest = self.manifest(self.calculations()[str(period)].close)
+        for batch in self.batches_with(manifest, accounts).values():
+            if digest := batch.counts.get(str(period)):
+                found |= self.objects.load(SettledCounts, digest).by_account
+        return {account: found[account] for account in accounts if account in found}
+
     def batches_with(self, manifest: Manifest, accounts: Collection[str] | None) -> dict[int, Batch]:
         """The batches that hold any of these accounts, by number. None asks for all."""
         if accounts is None:
@@ -242,7 +253,13 @@ class Ledger:
         return self.objects.load(RatedFiles, manifest.calculations[str(period)].files)
 
     def record_keys(self, period: Period, as_issued: bool = False) -> list[str]:
-        return [file.key for file in self.rated_files(period, as_issued).records]
+        """The keys of files with exactly the period's rated records. For a patched period it writes one.
+
+        `storage.rated` reads them without writing.
+        """
+        from tasador.storage.rated import whole_keys
+
+        return whole_keys(self.store, self.rated_files(period, as_issued))
 
     def documents(self, manifest: Manifest) -> Iterator[tuple[str, Document]]:
         for number in range(len(manifest.batches)):

@@ -19,6 +19,7 @@ from tasador.steps.cache.reuse import reused
 from tasador.steps.calculation import calculate_period
 from tasador.steps.inputs import RatingSession, current_inputs, open_session
 from tasador.storage.ledger import Ledger
+from tasador.storage.rated import local_records
 from tasador.storage.store import Store
 
 
@@ -58,7 +59,8 @@ def summarise_period(store: Store, period: Period, progress: Progress | None) ->
             is_billed = manifest or (last and str(one) < last.period)
             opened = None if is_billed else reused(session, one, _Open, partial(_calculate, session, one))
             revenues.append(opened.revenue if opened else _billed_revenue(manifest))
-        usage = opened.usage if opened else _usage(session, session.usage.fetch(ledger.record_keys(period)))
+        files = ledger.rated_files(period)
+        usage = opened.usage if opened else _usage(session, local_records(session.db, store, files))
     return PeriodSummary(revenues[1], revenues[0], usage.daily, usage.feeds, len(inputs.accounts))
 
 

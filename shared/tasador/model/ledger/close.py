@@ -1,6 +1,6 @@
 """What the steps of a close hand to one another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from pydantic import AliasChoices, Field
 
@@ -19,6 +19,7 @@ from tasador.model.ledger.manifest import (
     Terms,
     Totals,
 )
+from tasador.model.ledger.patches import Patch
 from tasador.model.ledger.record_counts import Cause, RecordCounts
 from tasador.model.records.shards import Shard
 from tasador.model.statement import Notice
@@ -48,6 +49,8 @@ class CloseOptions(Frozen):
     """Also bill the periods from this one that come before the first close."""
     despite: tuple[Check, ...] = added((), in_format=2)
     """The checks that do not stop this close, although `stop_close_on` names them."""
+    in_full: bool = added(False, in_format=3)
+    """Calculate every line of each period to be corrected, and not only those whose inputs changed."""
 
 
 class Accounts(Stored):
@@ -69,6 +72,15 @@ class PeriodPlan(Frozen):
     """For a period beyond the correction window, the accounts that catch up. The others stay as billed."""
     pin: InputSnapshot | None = added(None, in_format=2)
     """For a comparison with an earlier edition, the inputs that it used. `only` then has its accounts."""
+    patch: Patch | None = added(None, in_format=3)
+    """For a closed period, the lines and accounts to calculate again, if not all."""
+    lists_changes: bool = added(False, in_format=3)
+    """Whether each task stores the rows that it changed, because the period is too large to compare whole."""
+
+    @property
+    def shard_numbers(self) -> Sequence[int]:
+        """The shards that have a rate task."""
+        return self.patch.read if self.patch else range(self.shards)
 
 
 class FirstOrders(Stored):
@@ -116,7 +128,7 @@ class Plan(Stored):
 
     def rate_tasks(self) -> list[tuple[PeriodPlan, Shard]]:
         parts = (*self.comparisons, *self.periods)
-        return [(part, Shard(number, part.shards)) for part in parts for number in range(part.shards)]
+        return [(part, Shard(number, part.shards)) for part in parts for number in part.shard_numbers]
 
 
 class Output(Frozen):
@@ -126,6 +138,8 @@ class Output(Frozen):
     records: RecordsFile | None = None
     conflicts: str | None = None
     sorted_copy: SortedCopy | None = added(None, in_format=3)
+    changes: SortedCopy | None = added(None, in_format=3)
+    """Where the plan lists changes, the rows that differ from the period's last calculation."""
 
 
 class Rated(Stored):
@@ -138,6 +152,8 @@ class Rated(Stored):
         default_factory=dict, validation_alias=AliasChoices("partitions", "lots")
     )
     """How many partitions each work file is cut into."""
+    archive: str | None = added(None, in_format=3)
+    """The key of the results of the lines that it rated."""
 
 
 class SettledPeriod(Frozen):
@@ -148,6 +164,8 @@ class SettledPeriod(Frozen):
     tax_classes: dict[str, str] = added({}, in_format=2)
     """The class of each account whose row chose one."""
     output: Output
+    counts: Digest | None = added(None, in_format=3)
+    """Its `SettledCounts`, if there are any."""
 
 
 class Settled(Stored):

@@ -10,6 +10,7 @@ from tasador.model.ledger.books import Balance, Draft, IssuedPeriod
 from tasador.model.ledger.cautions import Caution
 from tasador.model.ledger.record_counts import RecordCounts
 from tasador.model.ledger.series import NumberPattern
+from tasador.model.records.shards import Shard
 from tasador.model.statement import Notice
 
 Digest = str
@@ -93,6 +94,12 @@ class RecordsFile(Frozen):
 
     key: str
     records: int
+    patch: int = added(0, in_format=3)
+    """The number of the patch that it belongs to, or 0 in a full calculation."""
+    shard: Shard | None = added(None, in_format=3)
+    """If a rate task wrote it, the task's shard."""
+    accounts: tuple[str, ...] = added((), in_format=3)
+    """If a settle task wrote it, the accounts whose records it holds."""
 
 
 class Calculation(Frozen):
@@ -114,6 +121,8 @@ class Calculation(Frozen):
     That is so when the inputs changed and the period was left as billed, because the operator waived the
     change or the new rows were only repeats.
     """
+    line_results: Digest | None = added(None, in_format=3)
+    """The `LineResults` from which a later close can patch it."""
 
 
 class RatedFiles(Stored):
@@ -121,6 +130,8 @@ class RatedFiles(Stored):
 
     records: tuple[RecordsFile, ...]
     conflicts: tuple[str, ...]
+    patches: tuple[Digest, ...] = added((), in_format=3)
+    """For each patch, a Parquet file of the lines whose records it replaces in the files before it."""
 
 
 class Totals(Frozen):
@@ -141,6 +152,8 @@ class Batch(Frozen):
     standings: dict[str, Digest]
     first_numbers: dict[str, int]
     """The number of the batch's first document of each kind."""
+    counts: dict[str, Digest] = added({}, in_format=3)
+    """The `SettledCounts` of each period that has any."""
 
 
 class TaskLimits(Frozen):
@@ -198,6 +211,8 @@ class Manifest(Stored):
     cautions: tuple[Caution, ...] = added((), in_format=2)
     annexing: Digest | None = added(None, in_format=3)
     """For a period that one task cannot itemise, its `Annexing`. Without it, tasks take whole rated files."""
+    corrections: dict[str, Digest] = added({}, in_format=3)
+    """For each corrected period that one task cannot compare, the `Annexing` of the rows that changed."""
 
     def pattern(self, kind: str) -> NumberPattern:
         """How this close writes the numbers of one kind of document."""

@@ -96,11 +96,15 @@ class BillRun:
     def work_key(self, name: str) -> str:
         return _work_key(self.plan.period, self.id, name)
 
+    def rated_key(self, name: str) -> str:
+        """The start of the keys of a task's files that outlive the bill run."""
+        return f"rated/{self.plan.period}/{self.id}_{name}"
+
     def keep(
         self, name: str, tally: RecordCounts, records: Path | None, conflicts: Path | None = None
     ) -> Output:
         """Store a task's rated records, which outlive the bill run. `name` starts with their period."""
-        prefix = f"rated/{self.plan.period}/{self.id}_{name}"
+        prefix = self.rated_key(name)
         records_file, conflicts_key, sorted_copy = None, None, None
         if records and (count := sum(tally.outcomes.values())):
             if name.startswith(self.plan.period) and is_sorted(self.plan):

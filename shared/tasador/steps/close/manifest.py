@@ -14,10 +14,14 @@ from tasador.model.ledger.manifest import (
     RatedFiles,
     Roster,
 )
+from tasador.model.ledger.patches import ShardResults
 from tasador.model.ledger.record_counts import add_counts
+from tasador.model.period import Period
 from tasador.steps.cautions.amounts import amount_cautions
 from tasador.steps.close.bill_run import BillRun
 from tasador.steps.close.by_account.keeping import itemising_of
+from tasador.steps.close.patching.changed_rows import divide_changes
+from tasador.steps.close.patching.line_results import save_results, shard_results
 from tasador.steps.close.rate.shard import rated_tasks
 from tasador.steps.close.settle import settled_batches
 from tasador.steps.editions.holding import carried_on
@@ -33,7 +37,7 @@ def build_manifest(run: BillRun) -> Manifest:
     batches = _numbered(settled, counters)
     parked = {account: parking for batch in settled for account, parking in batch.parked.items()}
     calculated = {part.period: _calculation(run, part, settled) for part in plan.periods}
-    itemising, annexing = itemising_of(objects, plan, _own_outputs(run, settled))
+    itemising, annexing = itemising_of(objects, plan, _outputs(run, plan.period, settled))
     return Manifest(
         close=plan.close,
         period=plan.period,
@@ -52,6 +56,11 @@ def build_manifest(run: BillRun) -> Manifest:
         parked=objects.save(Parked(by_account=parked)),
         itemising=itemising,
         annexing=annexing,
+        corrections={
+            part.period: divide_changes(run, _outputs(run, part.period, settled))
+            for part in plan.periods
+            if part.lists_changes
+        },
         totals=add_totals(totals for batch in settled for totals in batch.totals),
         undecided=plan.undecided,
         edition=plan.edition,
@@ -62,9 +71,8 @@ def build_manifest(run: BillRun) -> Manifest:
     )
 
 
-def _own_outputs(run: BillRun, settled: Sequence[Settled]) -> list[Output]:
-    """What the tasks produced for the period being closed."""
-    period = run.plan.period
+def _outputs(run: BillRun, period: str, settled: Sequence[Settled]) -> list[Output]:
+    """What the tasks produced for one period."""
     shards = rated_tasks(run, period).values()
     return [*(shard.output for shard in shards), *(batch.periods[period].output for batch in settled)]
 
@@ -93,6 +101,7 @@ def _numbered(settled: Sequence[Settled], counters: Counters) -> tuple[Batch, ..
                 balances=batch.balances,
                 standings=issued_periods,
                 first_numbers=first_numbers,
+                counts={period: part.counts for period, part in batch.periods.items() if part.counts},
             )
         )
     return tuple(batches)
@@ -101,15 +110,13 @@ def _numbered(settled: Sequence[Settled], counters: Counters) -> tuple[Batch, ..
 def _calculation(run: BillRun, part: PeriodPlan, settled: Sequence[Settled]) -> Calculation:
     plan, objects = run.plan, run.ledger.objects
     rated = list(rated_tasks(run, part.period).values())
-    outputs = [*(shard.output for shard in rated), *(batch.periods[part.period].output for batch in settled)]
+    of_batches = [batch.periods[part.period].output for batch in settled]
+    shards = shard_results(run, part, rated)
     terms = {
         account: terms for batch in settled for account, terms in batch.periods[part.period].terms.items()
     }
     tax_classes = dict(pair for batch in settled for pair in batch.periods[part.period].tax_classes.items())
-    files = RatedFiles(
-        records=tuple(output.records for output in outputs if output.records),
-        conflicts=tuple(output.conflicts for output in outputs if output.conflicts),
-    )
+    files = _rated_files(run, part, [*(shard.output for shard in rated), *of_batches], shards)
     old = plan.standing.get(part.period)
     # Where only parked accounts caught up, the others keep the old inputs as their basis.
     partial = old if part.only is not None else None
@@ -120,9 +127,28 @@ def _calculation(run: BillRun, part: PeriodPlan, settled: Sequence[Settled]) -> 
     return Calculation(
         close=plan.close,
         basis=(partial.basis if partial else plan.pin).model_copy(update={"tariffs": in_use}),
-        since=min(shard.since for shard in rated),
+        since=min(shard.since for shard in shards),
         until=part.until,
         roster=objects.save(Roster(terms=terms, tax_classes=tax_classes)),
         files=objects.save(files),
-        tally=add_counts(output.tally for output in outputs),
+        tally=add_counts([*(shard.tally for shard in shards), *(output.tally for output in of_batches)]),
+        line_results=save_results(run, part, shards),
+    )
+
+
+def _rated_files(
+    run: BillRun, part: PeriodPlan, outputs: Sequence[Output], shards: Sequence[ShardResults]
+) -> RatedFiles:
+    records = tuple(output.records for output in outputs if output.records)
+    conflicts = tuple(shard.conflicts for shard in shards if shard.conflicts)
+    if part.patch is None:
+        return RatedFiles(records=records, conflicts=conflicts)
+    earlier = run.ledger.rated_files(Period.parse(part.period))
+    return RatedFiles(
+        records=(
+            *earlier.records,
+            *(file.model_copy(update={"patch": part.patch.number}) for file in records),
+        ),
+        conflicts=conflicts,
+        patches=(*earlier.patches, part.patch.lines),
     )

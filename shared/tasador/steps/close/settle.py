@@ -16,6 +16,7 @@ from tasador.model.ledger.books import Balance, Draft, InvoiceRef, IssuedPeriod
 from tasador.model.ledger.cautions import HighBill
 from tasador.model.ledger.close import FirstOrders, Output, PeriodPlan, Rated, Settled, SettledPeriod
 from tasador.model.ledger.manifest import Balances, Drafts, Index, IssuedPeriods, Parking, Terms
+from tasador.model.ledger.patches import SettledCounts
 from tasador.model.ledger.record_counts import RecordCounts, add_counts
 from tasador.model.period import DAY_S, FOREVER, Period
 from tasador.model.records.shards import EVERY_LINE
@@ -24,6 +25,7 @@ from tasador.steps.calculation import Calculated, carry_forward_of, settle_local
 from tasador.steps.cautions.amounts import added_up, high_bill, repricings
 from tasador.steps.close.bill_run import BillRun, unless_closed
 from tasador.steps.close.order_extracts import batch_extracts
+from tasador.steps.close.patching.batches import accounts_to_settle, keep_batch, standing_counts
 from tasador.steps.close.rate.partitions import partition_name
 from tasador.steps.close.rate.shard import rated_for, work_file_key
 from tasador.steps.doubts.first_close import first_counted, late_history_doubt
@@ -88,17 +90,13 @@ class _Batch:
         for part in periods:
             self.issued[part.period] = self._stored(Period.parse(part.period))
             calculated = self._calculate(part, before)
-            name = f"{part.period}_batch-{self.number:04}"
             before = self._take(part, calculated, before)
-            doubts = RecordCounts(doubts=(*self._partial_years(part, calculated), *self._late_history(part)))
-            outputs[part.period] = self.run.keep(
-                name, add_counts([calculated.counts, doubts]), next(iter(calculated.records), None)
-            )
+            outputs[part.period] = self._keep(part, calculated)
         drafts, balances = self._draft()
         return Settled(
             drafts=self.objects.save(Drafts(drafts=tuple(drafts), notices=_in_order(self.notices))),
             balances=self.objects.save(Balances(by_account=balances)),
-            periods={period: self._settled(period, output) for period, output in outputs.items()},
+            periods={period: self._settled(period, *kept) for period, kept in outputs.items()},
             totals=totals_of(draft.document for draft in drafts),
             parked=self._parked(),
             comparisons=self.holding.comparisons(parked=self.failures),
@@ -123,8 +121,10 @@ class _Batch:
         return {account: found[account] for account in self.accounts if account in found}
 
     def _calculate(self, part: PeriodPlan, before: Mapping[str, Statement]) -> Calculated:
-        session = self.run.session(part)
-        present = [account for account in self.accounts if account in session.inputs.accounts]
+        session, accounts = self.run.session(part), accounts_to_settle(self.run, part, self.accounts)
+        if not accounts:
+            return Calculated({}, {}, (), RecordCounts(), ())
+        present = [account for account in accounts if account in session.inputs.accounts]
         scratch = session.new_folder()
         rated = self._rated_folders(part, scratch)
         period, carry_forward = Period.parse(part.period), carry_forward_of(session.inputs, before)
@@ -133,18 +133,29 @@ class _Batch:
         shutil.rmtree(scratch)
         return calculated
 
-    def _partial_years(self, part: PeriodPlan, calculated: Calculated) -> Iterator[Doubt]:
+    def _keep(self, part: PeriodPlan, calculated: Calculated) -> tuple[Output, dict[str, RecordCounts]]:
+        """Store the records rated here. Returns the whole batch's output, and its counts by account."""
+        counts = dict(calculated.counts_by_account)
+        for account, doubt in (*self._partial_years(part, calculated), *self._late_history(part)):
+            counts[account] = add_counts([counts.get(account, RecordCounts()), RecordCounts(doubts=(doubt,))])
+        output = keep_batch(
+            self.run, part, f"{part.period}_batch-{self.number:04}", counts, calculated.records
+        )
+        counts = dict(sorted((counts | standing_counts(self.run, part, self.accounts)).items()))
+        return output.model_copy(update={"tally": add_counts(counts.values())}), counts
+
+    def _partial_years(self, part: PeriodPlan, calculated: Calculated) -> Iterator[tuple[str, Doubt]]:
         """The doubts about the yearly credits of accounts that are older than the books."""
         first, tariffs = first_counted(self.run.plan), self.run.session(part).inputs.tariffs
         for account, statement in calculated.statements.items():
             tariff = tariffs[statement.tariff]
             if self.first_orders.get(account, FOREVER) < first.start(tariff.timezone):
-                yield from partial_year_doubts(statement, tariff, first)
+                yield from ((account, doubt) for doubt in partial_year_doubts(statement, tariff, first))
 
-    def _late_history(self, part: PeriodPlan) -> Iterator[Doubt]:
+    def _late_history(self, part: PeriodPlan) -> Iterator[tuple[str, Doubt]]:
         for periods in self.history.values() if part.period in self.run.plan.standing else ():
             if part.period in periods and (statement := periods[part.period].elsewhere):
-                yield late_history_doubt(statement)
+                yield statement.account, late_history_doubt(statement)
 
     def _high_bills(self) -> Iterator[HighBill]:
         """The accounts far above the period before, unless that was their first and only a part of one."""
@@ -179,7 +190,9 @@ class _Batch:
         earlier = self.issued[str(Period.parse(part.period).plus(-1))]
         only = None if part.only is None else set(part.only)
         taken = [
-            a for a in self.accounts if a in rows and (only is None or a in only) and self._is_in(a, part)
+            a
+            for a in accounts_to_settle(self.run, part, self.accounts)
+            if a in rows and (only is None or a in only) and self._is_in(a, part)
         ]
         for account in taken:
             self.first_periods.setdefault(account, part.period)
@@ -271,7 +284,7 @@ class _Batch:
             balances[account] = balance
         return drafts, balances
 
-    def _settled(self, period: str, output: Output) -> SettledPeriod:
+    def _settled(self, period: str, output: Output, counts: dict[str, RecordCounts]) -> SettledPeriod:
         issued = dict(sorted(self.issued[period].items()))
         terms = {
             account: Terms(s.statement.tariff, s.group, s.statement.timezone, is_billed=not s.is_empty)
@@ -282,6 +295,7 @@ class _Batch:
             terms=terms,
             tax_classes={a: s.statement.tax_class for a, s in issued.items() if s.statement.tax_class},
             output=output,
+            counts=self.objects.save(SettledCounts(by_account=counts)) if counts else None,
         )
 
     def _parked(self) -> dict[str, Parking]:

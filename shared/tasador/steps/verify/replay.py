@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from tasador.model.ledger.close import Plan
 from tasador.model.ledger.editions import Comparison
 from tasador.model.ledger.manifest import (
     Balances,
@@ -13,7 +14,7 @@ from tasador.model.ledger.manifest import (
     Manifest,
     RatedFiles,
 )
-from tasador.sql.database import open_database, parquet_scan
+from tasador.sql.database import open_database
 from tasador.steps.close.bill_run import WORK, BillRun
 from tasador.steps.close.in_process import calculate
 from tasador.steps.close.manifest import build_manifest
@@ -21,6 +22,7 @@ from tasador.steps.close.plan.orders import some_of
 from tasador.storage.backends.overlay import overlay
 from tasador.storage.ledger import Ledger
 from tasador.storage.objects import Objects
+from tasador.storage.rated import rated_scan
 from tasador.storage.store import Store
 
 _WORDING: Mapping[str, Any] = {
@@ -33,7 +35,7 @@ _WORDING: Mapping[str, Any] = {
 def replay(ledger: Ledger, close: int) -> Iterator[str]:
     stored = ledger.manifest(close)
     with overlay(ledger.store, hidden=(WORK, "rated/")) as sandbox:
-        with BillRun(sandbox, ledger.plan(stored)) as run:
+        with BillRun(sandbox, _in_full(ledger.plan(stored))) as run:
             calculate(run)
             again = build_manifest(run)
         changed: set[str] = set()
@@ -50,6 +52,12 @@ def replay(ledger: Ledger, close: int) -> Iterator[str]:
             records = _fingerprint(ledger.store, stored.calculations[period])
             if records != _fingerprint(sandbox, again.calculations[period]):
                 yield f"the records of {period} under rated/{stored.period}/ differ from a recalculation"
+
+
+def _in_full(plan: Plan) -> Plan:
+    """The plan with no patch, so that nothing stored by an earlier calculation is relied on."""
+    parts = tuple(part.model_copy(update={"patch": None, "lists_changes": False}) for part in plan.periods)
+    return plan.model_copy(update={"periods": parts})
 
 
 def _by_account(objects: Objects, batch: Batch) -> dict[str, object]:
@@ -84,10 +92,10 @@ def _differences(objects: Objects, manifest: Manifest) -> object:
     return [one.model_dump(exclude={"description"}) for each in found for one in each.differences]
 
 
-def _fingerprint(store: Store, calculation: Calculation) -> list[object]:
-    """A hash per rated file, equal for the same records with the same outcomes and amounts, in any order."""
-    files = Objects(store).load(RatedFiles, calculation.files).records
-    sql = """select count(*), sum(hash(account, line, record_id, service, started_at, peer, duration_s, bytes,
-                                       layer, outcome, rule, quantity, included, amount))"""
+def _fingerprint(store: Store, calculation: Calculation) -> object:
+    """A hash that is equal for the same records with the same outcomes and amounts, in any order."""
+    sql = """select sum(hash(account, line, record_id, service, started_at, peer, duration_s, bytes,
+                             layer, outcome, rule, quantity, included, amount))"""
     with open_database() as db:
-        return [db.rows(f"{sql} from {parquet_scan([store.fetch(file.key, db.scratch)])}") for file in files]
+        records = rated_scan(db, store, Objects(store).load(RatedFiles, calculation.files))
+        return records and db.value(f"{sql} from {records}")

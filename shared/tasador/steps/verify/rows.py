@@ -1,14 +1,14 @@
 """Checks that follow each row from its file to its outcome."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 
 import duckdb
 
 from tasador.intake.staging.rejects import read_rejects
 from tasador.model.ledger.file_index import Snapshot
 from tasador.model.ledger.journal import Part, Receipt
+from tasador.model.ledger.manifest import RatedFiles
 from tasador.model.period import Period
 from tasador.sql.database import Database, open_database, parquet_scan
 from tasador.steps.status import survey_periods
@@ -16,6 +16,7 @@ from tasador.storage import journal
 from tasador.storage.file_index import FileIndex, load_file_index
 from tasador.storage.ledger import Ledger
 from tasador.storage.payments import payments_of
+from tasador.storage.rated import rated_scan
 from tasador.storage.store import Store
 
 _OUTCOMES = {"billed", "prepaid", "memo", "uncovered", "held"}
@@ -91,33 +92,31 @@ def rows_lie_in_one_period(ledger: Ledger) -> Iterator[str]:
 
 
 def records_are_rated_once(ledger: Ledger) -> Iterator[str]:
-    before: list[str] = []
+    before = RatedFiles(records=(), conflicts=())
     for name, calculation in ledger.calculations().items():
-        keys, counts = ledger.record_keys(Period.parse(name)), calculation.tally
+        files, counts = ledger.rated_files(Period.parse(name)), calculation.tally
         with open_database() as db:
-            files = [ledger.store.fetch(key, db.scratch) for key in keys]
-            outcomes = _outcomes(db, files)
-            twice = _rated_twice(db, files, [ledger.store.fetch(key, db.scratch) for key in before])
+            records = rated_scan(db, ledger.store, files)
+            outcomes = _outcomes(db, records) if records else {}
+            twice = _rated_twice(db, records, rated_scan(db, ledger.store, before)) if records else 0
         if outcomes != counts.outcomes or not set(outcomes) <= _OUTCOMES:
             yield f"{name}: its rated records are {outcomes}, and its close recorded {counts.outcomes}"
         if counts.unrated < 0 or (counts.unrated and not ledger.parked(ledger.manifest(calculation.close))):
             yield f"{name}: {counts.accepted} records were accepted, and {sum(outcomes.values())} rated"
         if twice:
             yield f"{name}: {twice} records are billed twice, in it or in it and the period before"
-        before = keys
+        before = files
 
 
-def _outcomes(db: Database, files: Sequence[Path]) -> dict[str, int]:
-    sql = f"select outcome, count(*) from {parquet_scan(files)} where layer = 0 group by 1 order by 1"
-    return dict(db.rows(sql)) if files else {}
+def _outcomes(db: Database, records: str) -> dict[str, int]:
+    return dict(db.rows(f"select outcome, count(*) from {records} where layer = 0 group by 1 order by 1"))
 
 
-def _rated_twice(db: Database, files: Sequence[Path], before: Sequence[Path]) -> int:
-    if not files:
-        return 0
+def _rated_twice(db: Database, records: str, before: str | None) -> int:
+    both = f"(from {records} union all by name from {before})" if before else records
     count: int = db.value(
         f"""select count(*) from (
-                select source, source_row from {parquet_scan([*files, *before])}
+                select source, source_row from {both}
                 where layer = 0 and outcome <> 'held' group by all having count(*) > 1)"""
     )
     return count

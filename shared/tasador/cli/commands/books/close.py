@@ -60,6 +60,9 @@ def close(
             metavar="YYYY-MM", help="Also bill the periods from this one that precede the first close."
         ),
     ] = None,
+    in_full: Annotated[
+        bool, typer.Option("--in-full", help="Correct a period by rating all its lines, changed or not.")
+    ] = False,
     through: Annotated[bool, typer.Option("--through", help="Close every period up to this one.")] = False,
     despite: Annotated[
         list[str] | None,
@@ -97,6 +100,7 @@ def close(
         "rebill": rebill or (),
         "history_from": history,
         "bill_from": earliest,
+        "in_full": in_full,
     }
     # With a history, the periods before this one are closed in any case.
     through = through and not history

@@ -14,6 +14,7 @@ from tasador.model.period import Period, local_day
 from tasador.steps.calculation import shard_count
 from tasador.steps.cautions.parties import party_cautions
 from tasador.steps.cautions.usage import usage_cautions
+from tasador.steps.close.patching.planning import with_patches
 from tasador.steps.close.plan.ahead import billed_ahead
 from tasador.steps.close.plan.batches import affiliates, pack
 from tasador.steps.close.plan.changes import ORDERS, USAGE, Changes, tariff_changed
@@ -37,6 +38,7 @@ class Planner:
         self.period = period
         self.options = options
         self.ordered = orders_by_account(session)
+        self._lines = sum(facts.lines for facts in self.ordered.values())
         self.known = ledger.known_accounts()
         self.unknown = unknown_accounts(self.inputs, self.ordered, self.known)
         self.changes = Changes(self.inputs, self.ordered, options.reassign, ledger.parked())
@@ -61,6 +63,10 @@ class Planner:
         undecided = self._undecided(
             {name: found for name, found in reasons.items() if found and name < start}
         )
+        parts = [
+            self._period_plan(name, rows, None if name >= start else _catching_up(groups, behind, name))
+            for name, rows in kept.items()
+        ]
         first_orders = FirstOrders(by_account={name: facts.first_at for name, facts in self.ordered.items()})
         return Plan(
             close=self.ledger.closes + 1,
@@ -69,10 +75,7 @@ class Planner:
             options=self.options,
             pin=inputs.snapshot,
             broken=tuple(sorted({name for rows in kept.values() for name in inputs.keeping(rows).broken})),
-            periods=tuple(
-                self._period_plan(name, rows, None if name >= start else _catching_up(groups, behind, name))
-                for name, rows in kept.items()
-            ),
+            periods=tuple(with_patches(self.ledger, self.session, parts, self.options, self._lines)),
             index=inputs.objects.hold(index.to_bytes()),
             batches=len(index.batches),
             first_orders=inputs.objects.hold(first_orders.to_bytes()),
@@ -137,7 +140,7 @@ class Planner:
         return PeriodPlan(
             period=name,
             until=inputs.span(period)[1],
-            shards=shard_count(inputs, period, lines=sum(facts.lines for facts in self.ordered.values())),
+            shards=shard_count(inputs, period, lines=self._lines),
             kept=inputs.objects.hold(Accounts(accounts=tuple(kept)).to_bytes()),
             only=only,
         )

@@ -1,13 +1,26 @@
 """A rate task: rates one shard of one period, and stores its records and work files."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from tasador.model.ledger.close import Output, PeriodPlan, Rated
-from tasador.model.ledger.manifest import Index
+from tasador.model.ledger.manifest import Index, RecordsFile
+from tasador.model.ledger.patches import Patch
 from tasador.model.period import Period
-from tasador.steps.calculation import CONFLICTS, RECORDS, rate_locally
+from tasador.model.records.shards import Shard
+from tasador.rating.output.counts import count_shard
+from tasador.rating.shard import POOLED
+from tasador.steps.calculation import CONFLICTS, RECORDS, RatedShard, rate_locally
 from tasador.steps.close.bill_run import BillRun, unless_closed
 from tasador.steps.close.order_extracts import shard_extracts
+from tasador.steps.close.patching.changed_rows import keep_changes
+from tasador.steps.close.patching.line_results import (
+    FOR_SETTLEMENT,
+    archive,
+    lines_sql,
+    merge,
+    stored_results,
+)
 from tasador.steps.close.rate.partitions import cut, partition_count
 from tasador.storage.parallel import each
 from tasador.storage.store import Store
@@ -30,16 +43,54 @@ def rate(run: BillRun, task: int) -> None:
     if run.store.exists(_result_key(run, task)):
         return
     part, shard = run.plan.rate_tasks()[task]
-    rated = rate_locally(run.session(part), Period.parse(part.period), shard)
     name = f"{part.period}_shard-{shard.number:04}"
-    if part.pin:
-        output = Output(tally=rated.counts)  # A comparison's records are not kept.
-    else:
-        output = run.keep(name, rated.counts, rated.folder / RECORDS, rated.folder / CONFLICTS)
-    names = sorted(path.name for path in rated.folder.iterdir() if path.name not in (RECORDS, CONFLICTS))
-    partitions = {name: _store_work(run, task, rated.folder / name) for name in names}
-    result = Rated(since=rated.since, output=output, work_files=tuple(names), partitions=partitions)
+    rated, folder = (
+        _patch(run, part, part.patch, shard, name) if part.patch else _rate(run, part, shard, name)
+    )
+    names = sorted(name for name in (*FOR_SETTLEMENT, POOLED) if (folder / name).exists())
+    partitions = {name: _store_work(run, task, folder / name) for name in names}
+    result = rated.model_copy(update={"work_files": tuple(names), "partitions": partitions})
     run.store.create(_result_key(run, task), result.to_bytes())
+
+
+def _rate(run: BillRun, part: PeriodPlan, shard: Shard, name: str) -> tuple[Rated, Path]:
+    """Rate all of a shard. Returns its result so far, and the folder of its work files."""
+    rated = rate_locally(run.session(part), Period.parse(part.period), shard)
+    if part.pin:  # A comparison's records are not kept.
+        return Rated(since=rated.since, output=Output(tally=rated.counts), work_files=()), rated.folder
+    key = archive(run, name, rated.folder)
+    output = _keep(run, part, shard, name, rated)
+    return Rated(since=rated.since, output=output, work_files=(), archive=key), rated.folder
+
+
+def _patch(run: BillRun, part: PeriodPlan, patch: Patch, shard: Shard, name: str) -> tuple[Rated, Path]:
+    """As `_rate`, for the patch's lines alone. The results of the shard's other lines are the stored ones."""
+    session, stored = run.session(part), stored_results(run.ledger, part.period)[shard.number]
+    if shard.number not in patch.rated:
+        merge(run, part, patch, stored.archives, folder := session.new_folder())
+        output = Output(tally=stored.tally, conflicts=stored.conflicts)
+        return Rated(since=stored.since, output=output, work_files=()), folder
+    rated = rate_locally(session, Period.parse(part.period), shard, lines_sql(session, patch, shard))
+    key = archive(run, name, rated.folder)
+    merge(run, part, patch, stored.archives, rated.folder)
+    tally = count_shard(session.db, rated.folder)
+    # The file of records is the patch's own, and that of conflicts is the whole shard's.
+    own = replace(rated, counts=rated.counts.model_copy(update={"conflicts": tally.conflicts}))
+    output = _keep(run, part, shard, name, own).model_copy(update={"tally": tally})
+    return Rated(
+        since=min(rated.since, stored.since), output=output, work_files=(), archive=key
+    ), rated.folder
+
+
+def _keep(run: BillRun, part: PeriodPlan, shard: Shard, name: str, rated: RatedShard) -> Output:
+    def may_hold(file: RecordsFile) -> bool:
+        return file.shard is not None and file.shard.overlaps(shard)
+
+    records = rated.folder / RECORDS
+    changes = keep_changes(run, part, name, records, may_hold) if part.lists_changes else None
+    output = run.keep(name, rated.counts, records, rated.folder / CONFLICTS)
+    file = output.records and output.records.model_copy(update={"shard": shard})
+    return output.model_copy(update={"records": file, "changes": changes})
 
 
 def _store_work(run: BillRun, task: int, path: Path) -> int:

@@ -12,8 +12,9 @@ from tasador.documents.report.model import Findings
 from tasador.documents.report.usage import usage_findings
 from tasador.model.ledger.annexing import Annexing, AnnexShare, SortedCopy
 from tasador.model.ledger.manifest import Manifest, RatedFiles, RecordsFile, Roster
-from tasador.sql.database import Database, open_database, parquet_scan, quoted
+from tasador.sql.database import open_database
 from tasador.steps.close.by_account.copies import gather, ranked
+from tasador.steps.close.patching.changed_rows import write_changed
 from tasador.steps.inputs import snapshot_settings
 from tasador.storage.ledger import Ledger, document_folder
 from tasador.storage.parallel import each
@@ -37,17 +38,17 @@ def itemising_tasks(ledger: Ledger, manifest: Manifest) -> list[Itemising]:
     if manifest.period < (manifest.first_billed or ""):
         return []
     own = (
-        _shares(ledger, manifest.period, manifest.annexing)
+        _shares(ledger, manifest.period, "usage", manifest.annexing)
         if manifest.annexing
         else _bundles(ledger, manifest)
     )
     return [*own, *_corrections(ledger, manifest)]
 
 
-def _shares(ledger: Ledger, period: str, digest: str) -> list[Itemising]:
+def _shares(ledger: Ledger, period: str, stem: str, digest: str) -> list[Itemising]:
     annexing = ledger.objects.load(Annexing, digest)
     return [
-        Itemising(period, (), "usage", 0, share=share, copies=annexing.copies[slice(*share.copies)])
+        Itemising(period, (), stem, 0, share=share, copies=annexing.copies[slice(*share.copies)])
         for share in annexing.shares
     ]
 
@@ -73,17 +74,24 @@ def _bundles(ledger: Ledger, manifest: Manifest) -> list[Itemising]:
 def _corrections(ledger: Ledger, manifest: Manifest) -> Iterator[Itemising]:
     """The tasks that itemise what this close corrects in earlier periods.
 
-    The old and new calculations may be split into different files, so a task compares them whole.
-    A period that is too large for one task gets no such annex.
+    The old and new calculations may be split into different files, so one task compares a period whole.
+    A larger period's changes were found while it was calculated, unless it was stored before format 3.
     """
     for period, calculation in sorted(manifest.calculations.items()):
         if period == manifest.period or calculation.close != manifest.close:
             continue
-        now, before = _records(ledger, manifest, period), _records_before(ledger, manifest, period)
+        stem = f"corrected-{period}"
+        if period in manifest.corrections:
+            yield from _shares(ledger, period, stem, manifest.corrections[period])
+            continue
+        files = ledger.objects.load(RatedFiles, calculation.files)
+        now = [file for file in files.records if file.patch == len(files.patches)]
         if 0 < sum(file.records for file in now) <= manifest.itemising.records:
-            keys, earlier = ([file.key for file in files] for files in (now, before))
+            before = _files_before(ledger, manifest, period).records
             for first in _first_accounts(ledger, manifest, period):
-                yield Itemising(period, keys, f"corrected-{period}", first, earlier)
+                yield Itemising(
+                    period, [file.key for file in now], stem, first, [file.key for file in before]
+                )
 
 
 def write_annexes(
@@ -100,7 +108,7 @@ def write_annexes(
             accounts = list(zones)[task.first_account : task.first_account + manifest.itemising.accounts]
             rated = [ledger.store.fetch(key, db.scratch) for key in task.keys]
         if task.earlier_keys:
-            rated = [_changed(db, rated, [ledger.store.fetch(key, db.scratch) for key in task.earlier_keys])]
+            rated = [write_changed(db, ledger.store, rated, _files_before(ledger, manifest, task.period))]
         own = {account: zones[account] for account in accounts if account in zones}
         first_part = task.share.first_part if task.share else None
         annexes = itemise(db, rated, own, db.scratch / "itemised", task.stem, first_part)
@@ -121,18 +129,12 @@ def write_annexes(
         return findings.result()
 
 
-def _changed(db: Database, now: Sequence[Path], before: Sequence[Path]) -> Path:
-    """Writes the rows that are new or rated differently, whichever file each record came from."""
-    path = db.scratch / "changed.parquet"
-    rated = "select * exclude (source, source_row) from"
-    db.run(f"copy ({rated} {parquet_scan(now)} except all {rated} {parquet_scan(before)}) to {quoted(path)}")
-    return path
-
-
-def _records_before(ledger: Ledger, manifest: Manifest, period: str) -> Sequence[RecordsFile]:
+def _files_before(ledger: Ledger, manifest: Manifest, period: str) -> RatedFiles:
     """The period's records as the close before left them. One that `--bill-from` adds had none."""
     before = ledger.manifest(manifest.close - 1) if manifest.close > manifest.first_close else None
-    return _records(ledger, before, period) if before and period in before.calculations else ()
+    if before is None or period not in before.calculations:
+        return RatedFiles(records=(), conflicts=())
+    return ledger.objects.load(RatedFiles, before.calculations[period].files)
 
 
 def _records(ledger: Ledger, manifest: Manifest, period: str) -> Sequence[RecordsFile]:
