@@ -5,7 +5,7 @@ from copy import deepcopy
 
 import pytest
 
-from tasador.steps.meter import rebuild
+from tasador.steps.meter import rebuild, setup
 from tasador.steps.meter import shard as meter
 from tests.live.memory import MemoryLive
 from tests.live.world import DAY, HOUR, TARIFF, World
@@ -129,6 +129,22 @@ def test_a_new_account_rewrites_no_other_line(world):
     world.write("accounts.csv", "account,name,tariff,group\nA,Customer,quotas,\nB,Another,quotas,\n")
     done = world.meter()
     assert (done.lines, done.recalculated, done.written) == (2, 0, 0)
+
+
+def test_accounts_are_read_again_only_when_their_file_has_changed(world, monkeypatch):
+    first, load_accounts, readings = world.store.get("accounts.csv"), setup.load_accounts, []
+
+    def load_after_an_upload(store):
+        if not readings:
+            store.put("accounts.csv", first + b"B,Another,quotas,\n")
+        readings.append(store)
+        return load_accounts(store)
+
+    monkeypatch.setattr(setup, "load_accounts", load_after_an_upload)
+    assert [list(setup.load_setup(world.store).accounts) for _ in range(2)] == [["A", "B"]] * 2
+    assert len(readings) == 2, "the reading that the upload overtook, and one more"
+    world.store.put("accounts.csv", first)
+    assert list(setup.load_setup(world.store).accounts) == ["A"]
 
 
 def test_a_line_is_activated_when_its_order_falls_due(world):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from tasador.model.ledger.editions import EDITION
 from tasador.model.ledger.manifest import TariffFiles
 from tasador.model.settings import Settings
 from tasador.steps.inputs import BrokenTariff, load_accounts, load_settings, snapshot_tariff, tariff_files
+from tasador.steps.inputs.workspace import accounts_file
 from tasador.storage.objects import Objects
 from tasador.storage.store import Listed, Store
 from tasador.tariff.tariff import Tariff
@@ -32,21 +34,49 @@ class Setup(NamedTuple):
         return short_digest(sorted(self.terms.items()), *([step] if step else []))
 
 
+class _Sources(NamedTuple):
+    """What accounts and tariffs are read from."""
+
+    accounts: tuple[str, bytes]
+    tariffs: tuple[Listed, ...]
+
+
+class _SourcesChanged(Exception):
+    """A file was replaced while it was being read."""
+
+
 def load_setup(store: Store) -> Setup:
-    settings, accounts = load_settings(store), load_accounts(store)
+    settings = load_settings(store)
+    alert = "" if settings.daily_spend_alert is None else f" {settings.daily_spend_alert}"
+    while True:
+        with suppress(_SourcesChanged):
+            return Setup(settings, *_read_accounts(store, _sources(store), EDITION, alert))
+
+
+def _sources(store: Store) -> _Sources:
+    return _Sources(accounts_file(store), tuple(store.list("tariffs/")))
+
+
+# Kept by a warm function, because 100,000 accounts take longer to read than a shard takes to meter.
+@lru_cache(maxsize=1)
+def _read_accounts(
+    store: Store, sources: _Sources, edition: int, alert: str
+) -> tuple[dict[str, Account], dict[str, Tariff], dict[str, str]]:
+    """The accounts, their tariffs and their terms."""
+    accounts = load_accounts(store)
     loaded = {name: _tariff(store, name) for name in {account.tariff for account in accounts.values()}}
     members = defaultdict(list)
     for account in accounts.values():
         members[account.group].append(account.id)
     groups = {group: short_digest(sorted(ids)) for group, ids in members.items() if group}
-    alert = "" if settings.daily_spend_alert is None else f" {settings.daily_spend_alert}"
-    return Setup(
-        settings,
+    if _sources(store) != sources:
+        raise _SourcesChanged
+    return (
         accounts,
         {name: tariff for name, (_, tariff) in loaded.items() if tariff is not None},
         # With the edition, so that no checkpoint outlives the rules that it was worked out under.
         {
-            a.id: f"{EDITION} {a.id} {a.tariff} {loaded[a.tariff][0]} {groups.get(a.group)}{alert}"
+            a.id: f"{edition} {a.id} {a.tariff} {loaded[a.tariff][0]} {groups.get(a.group)}{alert}"
             for a in accounts.values()
         },
     )
