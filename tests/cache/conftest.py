@@ -1,6 +1,9 @@
+import time
+
 import pytest
 
 from tasador.steps import calculation
+from tasador.steps.cache import software
 from tests.ledger.books import LINE_B, Books, call
 
 
@@ -8,6 +11,8 @@ from tests.ledger.books import LINE_B, Books, call
 def cache(tmp_path, monkeypatch):
     """The folder of the entries, which starts empty."""
     monkeypatch.setenv("TASADOR_CACHE_DIR", str(tmp_path / "cache"))
+    # A source file that is edited while the suite runs would turn the cache off.
+    monkeypatch.setattr(software, "IMPORTED_AT", time.time())
     return tmp_path / "cache/reports"
 
 

@@ -36,18 +36,17 @@ def reused_charges(
     def work() -> tuple[_Settled, Sequence[Path]]:
         calculated = calculate()
         statements, failures = dict(calculated.statements), dict(calculated.failures)
-        workings = [
-            line.working_data
-            for statement in statements.values()
-            for holder in (statement, *statement.credits)
-            for line in holder.lines
-        ]
+        workings = [line.working_data for one in statements.values() for line in _all_lines(one)]
         return _Settled(statements=statements, failures=failures, workings=workings), calculated.records
 
     settled, records = reused_with_records(session, period, _Settled, work, *question)
     workings = iter(settled.workings)
     statements = {account: _with_workings(one, workings) for account, one in settled.statements.items()}
     return Charges(statements, settled.failures, records)
+
+
+def _all_lines(statement: Statement) -> list[DocumentLine]:
+    return [*statement.lines, *(line for credit in statement.credits for line in credit.lines)]
 
 
 def _with_workings(statement: Statement, workings: Iterator[Working | None]) -> Statement:
