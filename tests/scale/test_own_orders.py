@@ -5,7 +5,7 @@ import pytest
 
 from tasador.lines.extracts import cutting
 from tasador.steps import calculation
-from tasador.steps.close import order_extracts, plan_close
+from tasador.steps.close import plan_close
 from tasador.steps.close.bill_run import BillRun
 from tasador.steps.close.commit import commit_close
 from tasador.steps.close.plan import batches
@@ -71,6 +71,6 @@ def test_a_small_workspace_makes_no_request_for_extracts(tmp_path, monkeypatch):
 
 
 def test_tasks_read_the_whole_orders_where_extracts_would_be_too_large(tmp_path, monkeypatch):
-    monkeypatch.setattr(order_extracts, "MOST_COPIES", 1)
+    monkeypatch.setattr(cutting, "MOST_COPIES", 1)
     sizes = fetched(planned(tied_books(tmp_path)), rate_task, 1)
     assert [key.split("/")[0] for key, size in sizes.items() if size] == ["orders"]

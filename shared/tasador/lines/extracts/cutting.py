@@ -12,6 +12,8 @@ from tasador.sql.relation import Relation
 
 FEWEST_ROWS = 100_000
 """Fewer orders than this are read whole, which costs less than the requests for extracts would."""
+MOST_COPIES = 4
+"""How many times over the extracts of one step may hold the orders. Beyond that its tasks read them whole."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def _cut(
         db.run(f"insert into {reached} from {new_ties}")
         # Counted before they are made: an account that every shard needs whole would fill the disk.
         rows += db.value(f"select coalesce(sum(size), 0) from {new_ties} join {sizes} using (tie)")
-        if rows > 2 * most_rows:
+        if rows > most_rows:
             return None
         new_lines = db.table(
             "new_lines",

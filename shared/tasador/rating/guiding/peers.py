@@ -1,8 +1,9 @@
 """Finds the records whose peer is another line of the same account or affiliate group."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from itertools import pairwise
 
+from tasador.model.account import Account
 from tasador.rating.guiding.segments import Segments
 from tasador.rating.guiding.spans import SpanTables
 from tasador.rating.guiding.traits import Codes
@@ -19,7 +20,15 @@ def relate_peers(
     subscription_index = segments.subscription_index
     if not any(profile.needs_peers for profile in segments.profiles):
         return
-    line_numbers = _line_numbers(db, codes, Relation(subscription_index.orders.name))
+    affiliates = db.load(
+        "affiliates",
+        {"account": "varchar", "name": "varchar"},
+        _affiliates(subscription_index.accounts, {segment.account for segment in segments.segments}),
+    )
+    orders = db.view(
+        "affiliates_orders", f"from {subscription_index.orders.name} semi join {affiliates} using (account)"
+    )
+    line_numbers = _line_numbers(db, codes, orders)
     candidates = db.table(
         "peer_candidates",
         f"""select id, {line_numbers}.line, segment, started_at
@@ -41,11 +50,6 @@ def relate_peers(
         },
         _peer_segments(segments, codes, peer_lines),
     )
-    affiliates = db.load(
-        "affiliates",
-        {"account": "varchar", "name": "varchar"},
-        ((account.id, account.group) for account in subscription_index.accounts.values()),
-    )
     db.run(
         f"""update {table}
             set peer_tags = related.tags, is_same_account = related.is_same,
@@ -60,6 +64,12 @@ def relate_peers(
                   where other.account = own.account or own_group.name = other_group.name) related
             where {table}.rowid = related.id"""
     )
+
+
+def _affiliates(accounts: Mapping[str, Account], rated: Set[str]) -> Iterator[tuple[str, str]]:
+    """The rated accounts and the others of their groups, each with its group. No other's line is related."""
+    groups = {accounts[account].group for account in rated}
+    return ((a.id, a.group) for a in accounts.values() if a.id in rated or (a.group and a.group in groups))
 
 
 def _line_numbers(db: Database, codes: Codes, orders: Relation) -> Relation:

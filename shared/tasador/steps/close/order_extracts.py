@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
+from tasador.lines.extracts import cutting
 from tasador.lines.extracts.cutting import Extracts, cut_by_batch, cut_by_shard
 from tasador.lines.extracts.ties import Parties, find_ties
 from tasador.model.ledger.close import Accounts
@@ -16,8 +17,6 @@ from tasador.steps.close.bill_run import BillRun
 from tasador.steps.inputs import open_session
 from tasador.storage.parallel import each
 
-MOST_COPIES = 4
-"""How many times over the extracts of one step may hold the orders. Beyond that its tasks read them whole."""
 _UPLOADED_TOGETHER = 64
 
 
@@ -26,7 +25,7 @@ def store_extracts(run: BillRun) -> None:
     inputs, ways, batches = run.inputs, _ways(run), run.plan.batches
     if max(ways, batches) == 1 or not inputs.has_many_orders:
         return
-    most_rows = MOST_COPIES * sum(part.rows for part in inputs.file_index.order_parts())
+    most_rows = cutting.MOST_COPIES * sum(part.rows for part in inputs.file_index.order_parts())
     with open_session(inputs) as session:
         db = session.db
         ties = find_ties(db, session.order_files, inputs.file_index.withdrawn, _parties(run))

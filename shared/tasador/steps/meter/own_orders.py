@@ -88,7 +88,9 @@ class OwnOrders:
     def _cut(self, files: Sequence[Path]) -> Extracts | None:
         parties = Parties(self._setup.accounts.values(), self._setup.tariffs, has_limits=True)
         ties = find_ties(self._db, files, self._cursor.withdrawn, parties)
-        most_rows = int(self._cursor.order_rows * LARGEST_SHARE)
+        # The more an extract holds of other shards' lines, the more often a new order outdates it.
+        share = min(LARGEST_SHARE, cutting.MOST_COPIES / self._shard.of)
+        most_rows = int(self._cursor.order_rows * share)
         return cut_by_shard(self._db, ties, self._shard.of, most_rows, self._shard)
 
     def _stored(self) -> tuple[Path, _Note] | None:
