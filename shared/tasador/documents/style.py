@@ -39,7 +39,9 @@ SECTIONS: dict[str, str] = {
 
 def printable(text: str) -> str:
     """Composes accents, and removes the control and invisible characters that a page or XML cannot hold."""
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", _UNPRINTABLE.sub(" ", text)))
+    if not text.isprintable():
+        text = _INVISIBLE.sub("", _UNPRINTABLE.sub(" ", text))
+    return unicodedata.normalize("NFC", text)
 
 
 def one_line(text: str) -> str:
@@ -65,7 +67,7 @@ class Style(NamedTuple):
 
     def say(self, message: str, /, **values: object) -> str:
         """Translates an English message and fills in its {placeholders}."""
-        return translations(self.language).gettext(message).format(**values)
+        return _translated(self.language, message).format_map(values)
 
     def say_as(self, context: str, message: str, /, **values: object) -> str:
         """Translates a message that other languages word differently from one context to another."""
@@ -102,6 +104,11 @@ class Style(NamedTuple):
 
     def day(self, iso_day: str) -> str:
         return _day_text(iso_day[:10], self.locale)
+
+
+@lru_cache(maxsize=1024)
+def _translated(language: Language, message: str) -> str:
+    return translations(language).gettext(message)
 
 
 # Babel is imported on first use, so that a command that writes no document does not wait for it.

@@ -1,6 +1,7 @@
 """Writes an invoice or credit note as a PDF."""
 
 from datetime import date
+from itertools import filterfalse
 
 from tasador.documents.pdf.layout import Extras, Layout
 from tasador.documents.pdf.page import Text
@@ -17,7 +18,8 @@ def render_pdf(document: Document, style: Style, extras: Extras = NO_EXTRAS) -> 
 
     issued_on = date.fromisoformat(document.issued_on[:10])
     layout = Layout(document, style, HelveticaWriter(issued_on), extras)
-    if all(can_set(mark.text) for page in layout.sheet.pages for mark in page if isinstance(mark, Text)):
+    texts = [mark.text for page in layout.sheet.pages for mark in page if isinstance(mark, Text)]
+    if can_set("".join(filterfalse(str.isascii, texts))):
         return layout.to_bytes(), ""
     writer = EmbeddedWriter(issued_on)
     return Layout(document, style, writer, extras).to_bytes(), " ".join(sorted(writer.unprintable))

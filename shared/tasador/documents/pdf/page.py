@@ -109,24 +109,22 @@ class Sheet:
         """Sets a row without placing it. Returns its marks, with the top at 0, and its height."""
         marks: Page = []
         bottom = padding
-        for cell in cells:
+        for x, width, paragraphs, is_right, is_figure in cells:
             y = padding
-            for paragraph, face in cell.paragraphs:
+            for paragraph, face in paragraphs:
                 if not paragraph:
                     continue
-                if (needed := self.writer.width(paragraph, face)) <= cell.width:
+                size = face.size
+                if (needed := self.writer.width(paragraph, face)) <= width:
                     # Most texts fit, and are measured only once.
-                    indent = cell.width - needed if cell.right else 0
-                    marks.append(Text(cell.x + indent, y + face.size, paragraph, face))
-                    y += face.size * _LEADING
+                    marks.append(Text(x + (width - needed) if is_right else x, y + size, paragraph, face))
+                    y += size * _LEADING
                     continue
-                fitted = (
-                    face._replace(size=face.size * cell.width / needed * 0.99) if cell.is_figure else face
-                )
-                for line in self._wrapped(paragraph, fitted, cell.width):
-                    indent = cell.width - self.writer.width(line, fitted) if cell.right else 0
-                    marks.append(Text(cell.x + indent, y + face.size, line, fitted))
-                    y += face.size * _LEADING
+                fitted = face._replace(size=size * width / needed * 0.99) if is_figure else face
+                for line in self._wrapped(paragraph, fitted, width):
+                    indent = width - self.writer.width(line, fitted) if is_right else 0
+                    marks.append(Text(x + indent, y + size, line, fitted))
+                    y += size * _LEADING
             bottom = max(bottom, y)
         return marks, bottom + padding
 

@@ -14,6 +14,7 @@ from pathlib import Path
 from fpdf import FPDF
 from fpdf.drawing_primitives import DeviceRGB
 from fpdf.fonts import CORE_FONTS_CHARWIDTHS, CoreFont, TTFFont
+from fpdf.util import escape_parens
 
 from tasador.documents.pdf.page import Box, Colour, Face, Page, Paper, Picture, Text
 
@@ -87,21 +88,16 @@ class HelveticaWriter(_FpdfWriter):
         pdf = self._pdf
         content, top = pdf.pages[pdf.page].contents, pdf.h
         assert isinstance(content, bytearray)
-        fonts: dict[bool, CoreFont] = {}
+        fonts: dict[bool, int] = {}
         for mark in page:
-            if isinstance(mark, Box):
-                x, y, width, height, colour = mark
-                drawn = f"{x:.2f} {top - y:.2f} {width:.2f} {-height:.2f} re f"
-            elif isinstance(mark, Text) and (font := fonts.get(mark.face.bold)):
-                x, y, text, (size, colour, _) = mark
-                drawn = f"BT /F{font.i} {size:.2f} Tf {x:.2f} {top - y:.2f} Td {font.encode_text(text)} ET"
+            if isinstance(mark, Text) and (font := fonts.get(mark.face.bold)):
+                content += _text_operators(mark, top, font)
+            elif isinstance(mark, Box):
+                content += _box_operators(mark, top)
             else:
                 super()._draw([mark])
                 if isinstance(mark, Text) and isinstance(pdf.current_font, CoreFont):
-                    fonts[mark.face.bold] = pdf.current_font
-                continue
-            operators = f"q {_fill(colour)} {drawn} Q\n"
-            content += operators.encode("ascii" if operators.isascii() else _CORE_ENCODING)
+                    fonts[mark.face.bold] = pdf.current_font.i
 
 
 class EmbeddedWriter(_FpdfWriter):
@@ -142,6 +138,20 @@ def can_set(text: str) -> bool:
 def _helvetica_thousandths(text: str, bold: bool) -> int:
     widths = CORE_FONTS_CHARWIDTHS["helveticaB" if bold else "helvetica"]
     return sum(map(widths.__getitem__, text.encode(_CORE_ENCODING, "replace").decode("latin-1")))
+
+
+# Most of them stand in the same place, too.
+@lru_cache(maxsize=4096)
+def _text_operators(mark: Text, top: float, font: int) -> bytes:
+    x, y, text, (size, colour, _) = mark
+    drawn = f"BT /F{font} {size:.2f} Tf {x:.2f} {top - y:.2f} Td ({escape_parens(text)}) Tj ET"
+    return f"q {_fill(colour)} {drawn} Q\n".encode("ascii" if text.isascii() else _CORE_ENCODING)
+
+
+@lru_cache(maxsize=1024)
+def _box_operators(mark: Box, top: float) -> bytes:
+    x, y, width, height, colour = mark
+    return f"q {_fill(colour)} {x:.2f} {top - y:.2f} {width:.2f} {0.0 - height:.2f} re f Q\n".encode()
 
 
 class _DeviceColour(DeviceRGB):
