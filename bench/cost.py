@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from infra.settings import MOST_REQUEST_BOUND_TASKS
 from tasador.steps import calculation
-from tasador.steps.close.manifest import ITEMISING
+from tasador.steps.close.by_account.keeping import ITEMISING
 from tasador.steps.close.plan.batches import ACCOUNTS_PER_BATCH, LINES_PER_BATCH, SHARDS_PER_BATCH
 from tasador.steps.ingest import compaction
 from tasador.steps.meter import journal_pass

@@ -54,6 +54,9 @@ language_from_tariff: true
 # How many ways large uploads are split by line: a power of two, about one per 2 million records a month.
 # shards: 8
 
+# On AWS, the share of a quota by which a line's item in DynamoDB may lag, to save writes. Actions stay exact.
+# live_quota_step: 10%
+
 # How to read files that are not recognised by their content. `tasador inspect` shows the result.
 # feeds:
 #   - path: inbox/cdr/pbx/*.csv
