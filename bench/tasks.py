@@ -11,6 +11,8 @@ from typing import TypeVar
 
 from bench.support.isolated import HEADER, MB, isolated
 from bench.support.network import MARCH, ZONE, Network
+from bench.support.sorted_copies import divide_accounts, itemise_share, sort_shard
+from tasador.model.ledger.manifest import Index
 from tasador.model.period import DAY_S
 from tasador.model.records.shards import Shard
 from tasador.steps.calculation import ROWS_PER_TASK
@@ -87,6 +89,21 @@ def invoices(root: Path, accounts: int) -> None:
     _show("finish", finish_close, root, PERIOD)
 
 
+def annexes(root: Path, shards: int) -> None:
+    """SIZE shards, each of 5,120 accounts' lines with 286 records a line, in 512 batches."""
+    network = Network(root, 5120, 5120)
+    network.create()
+    network.add_usage(286 * network.lines)
+    network.ingest()
+    store = FolderStore(root)
+    rate_task(store, PERIOD, plan_close(store, PERIOD, NOW).run, 0)
+    rated = max(store.list(f"rated/{PERIOD}/"), key=lambda listed: listed.size)
+    index = Index(batches=tuple(tuple(f"A{10 * batch + n}" for n in range(10)) for batch in range(512)))
+    copy = _show("sort a shard", sort_shard, root, rated.key, index, shards)
+    annexing = _show("divide", divide_accounts, root, copy, index, shards)
+    _show(f"itemise, 1 of {len(annexing.shares)}", itemise_share, root, annexing, index)
+
+
 def file(root: Path, records: int) -> None:
     """One file of SIZE records."""
     network = Network(root, 100_000, shards=64)
@@ -157,7 +174,7 @@ def _show(label: str, step: Callable[..., T], root: Path, *arguments: object) ->
 
 
 def main() -> None:
-    cases = {case.__name__: case for case in (account, pooled, shard, invoices, file, parts, meter)}
+    cases = {case.__name__: case for case in (account, pooled, shard, invoices, annexes, file, parts, meter)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("case", choices=cases, help="\n".join(f"{n}: {c.__doc__}" for n, c in cases.items()))
     parser.add_argument("size", type=int)

@@ -56,6 +56,10 @@ class CountingStore(FolderStore):
         self.requests.append(("read", len(content or b"")))
         return content
 
+    def get_range(self, key: str, start: int, end: int) -> bytes | None:
+        self.requests.append(("read", end - start))
+        return super().get_range(key, start, end)
+
     def exists(self, key: str) -> bool:
         self.requests.append(("read", 0))
         return super().exists(key)

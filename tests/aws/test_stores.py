@@ -53,6 +53,12 @@ def test_what_is_put_is_read_back_until_deleted(store):
     assert (store.get("a/b"), list(store.list("a/"))) == (None, [])
 
 
+def test_a_range_of_an_object_is_read_as_far_as_the_object_goes(store):
+    assert store.get_range("a/b", 0, 2) is None
+    store.put("a/b", b"012345")
+    assert [store.get_range("a/b", *part) for part in ((1, 3), (4, 9), (7, 9))] == [b"12", b"45", b""]
+
+
 def test_only_the_first_create_wins_even_with_equal_content(store):
     assert [store.create("a", content) for content in (b"1", b"1", b"2")] == [True, False, False]
     assert store.get("a") == b"1"
