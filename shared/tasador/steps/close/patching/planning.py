@@ -9,7 +9,7 @@ from tasador.model.period import Period
 from tasador.model.records.shards import SLOT_SQL
 from tasador.sql.database import quoted
 from tasador.steps.close.patching.changed_rows import is_large
-from tasador.steps.close.patching.scope import Scope
+from tasador.steps.close.patching.scope import PatchScope
 from tasador.steps.inputs import RatingSession, snapshot_settings
 from tasador.storage.ledger import Ledger
 from tasador.storage.parallel import each
@@ -46,7 +46,7 @@ def _patched(
     objects, db, period = present.inputs.objects, present.db, Period.parse(part.period)
     kept = objects.load(Accounts, part.kept).accounts
     session = RatingSession(present.inputs.keeping(kept), db) if kept else present
-    scope = Scope(session, period, part.until, results)
+    scope = PatchScope(session, period, part.until, results)
     if sum(changed.rows for changed in scope.usage_parts.values()) > MOST_CHANGED_ROWS:
         return None
     accounts = scope.find(ledger.parked(), recalculated)
@@ -83,7 +83,9 @@ def _usable_results(ledger: Ledger, session: RatingSession, part: PeriodPlan) ->
     return results if is_usable else None
 
 
-def _shards(session: RatingSession, scope: Scope, accounts: set[str], of: int) -> tuple[set[int], set[int]]:
+def _shards(
+    session: RatingSession, scope: PatchScope, accounts: set[str], of: int
+) -> tuple[set[int], set[int]]:
     """The shards to rate, and those whose results settlement reads."""
     db = session.db
     settled = db.load("patched_accounts", {"account": "varchar"}, ([account] for account in accounts))

@@ -18,7 +18,7 @@ from tasador.steps.inputs import RatingSession
 from tasador.storage.file_index import load_file_index
 
 
-class Scope:
+class PatchScope:
     """The lines to rate again and the accounts to settle again. It may hold too many, but never too few.
 
     `session` has some orders, and the accounts on their terms for the period, which ends at `until`.
