@@ -121,7 +121,11 @@ def test_a_shard_picked_out_of_wider_files_is_billed_as_if_read_in_place(tmp_pat
 
 def rated_rows(books):
     sql = "from read_parquet(?) order by all"
-    return {key: duckdb.execute(sql, [str(books.root / key)]).fetchall() for key in books.files("rated")}
+    return {
+        key: duckdb.execute(sql, [str(books.root / key)]).fetchall()
+        for key in books.files("rated")
+        if key.endswith(".parquet")
+    }
 
 
 def itemised(books):

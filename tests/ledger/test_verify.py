@@ -57,7 +57,7 @@ DAMAGE = {
     "a lost reject": (delete("rejects/**/*.csv"), "lists 0 of its file's 1 rejected rows"),
     "a lost journal entry": (delete("journal/entries/*2.json"), "000000000002.json is missing"),
     "an edited receipt": (replace("journal/entries/*1.json", b'"read":2', b'"read":3'), "snapshot disagree"),
-    "a record rated twice": (rewrite("rated/2025-02/*", "from t union all from t"), "billed twice"),
+    "a record rated twice": (rewrite("rated/2025-02/*.parquet", "from t union all from t"), "billed twice"),
     "lost rated records": (delete("rated/2025-02/*"), "is missing"),
     "an edited manifest": (replace("ledger/closes/*1.json", b'"26.00"', b'"25.00"'), "is not the manifest"),
     "a lost last manifest": (delete("ledger/closes/*2.json"), "whose manifest is missing"),
@@ -71,7 +71,7 @@ SEEN_BY_RECALCULATING = {
         "result for A",
     ),
     "an edited price": (
-        rewrite("rated/2025-01/*", "select * replace (1 as amount) from t"),
+        rewrite("rated/2025-01/*.parquet", "select * replace (1 as amount) from t"),
         "records of 2025-01",
     ),
     "an edited total": (

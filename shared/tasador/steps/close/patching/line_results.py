@@ -47,9 +47,9 @@ def shard_results(run: BillRun, part: PeriodPlan, rated: Sequence[Rated]) -> lis
 
 def save_results(run: BillRun, part: PeriodPlan, shards: Sequence[ShardResults]) -> Digest | None:
     """Stores a period's `LineResults`, unless a later close could not patch them."""
-    # Where only some accounts caught up, the others' statements are not those of these inputs.
+    # Where only some accounts caught up, only a patch shows that the others' statements fit these inputs.
     # A shard has no archive if an earlier release rated it.
-    if part.only is not None or not all(shard.archives for shard in shards):
+    if (part.only is not None and not part.patch) or not all(shard.archives for shard in shards):
         return None
     results = LineResults(
         edition=run.plan.edition, layout=LAYOUT, pin=run.plan.pin, kept=part.kept, shards=tuple(shards)

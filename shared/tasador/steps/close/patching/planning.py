@@ -28,10 +28,10 @@ def with_patches(
     # Once a period is recalculated in full, any account may bring another carry-forward to the next.
     is_full = options.in_full or bool(options.rebill)
     for part in parts:
-        if not is_full and part.only is None:
+        if not is_full:
             patched = _patched(ledger, session, part, recalculated, lines) if part.period in closed else None
             part, recalculated = patched or (part, recalculated)
-            is_full = patched is None
+            is_full = patched is None and part.only is None
         is_listed = part.period != parts[-1].period and is_large(ledger, part)
         yield part.model_copy(update={"lists_changes": is_listed})
 
@@ -49,7 +49,10 @@ def _patched(
     scope = PatchScope(session, period, part.until, results)
     if sum(changed.rows for changed in scope.usage_parts.values()) > MOST_CHANGED_ROWS:
         return None
-    accounts = scope.find(ledger.parked(), recalculated)
+    parked = {account for account, parking in ledger.parked().items() if parking.since <= part.period}
+    accounts = scope.find(parked, recalculated)
+    if part.only is not None and not accounts <= {*part.only, *parked}:
+        return None  # Other accounts have changed too, and are left as billed.
     if db.value(f"select count(*) from {scope.lines}") > max(FEW_LINES, all_lines // 2):
         return None
     rated, read = _shards(session, scope, accounts, len(results.shards))
