@@ -1,6 +1,6 @@
-"""The CPU seconds of a warm function that meters one full shard, with its table in memory.
+"""The CPU seconds of a warm function that meters one shard, with its table in memory.
 
-python -m bench.metering [--lines 39000] [--accounts 100000] [--step 10%]
+python -m bench.metering [--lines 8000] [--accounts 100000] [--step 10%]
 """
 
 import argparse
@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from bench.support.network import MARCH, ZONE, Network
-from tasador.live.lag.backlog import BACKLOGS
+from tasador.live.lag.backlog import load_backlog, save_backlog
 from tasador.model.period import DAY_S
 from tasador.model.records.shards import Shard
 from tasador.steps.ingest import ingest_file
@@ -21,7 +21,7 @@ from tasador.storage.backends.folder import FolderStore
 from tests.live.memory import MemoryLive
 
 SHARD = Shard(0, 4)
-"""The other shards' orders are there so that the meter works from an extract, as in a large network."""
+"""The other shards' orders are there to make the orders about as many as a large network's shard has."""
 _DAYS_BEFORE = 8
 
 
@@ -49,33 +49,37 @@ class MeteredShard:
         started, done = time.process_time(), meter_shard(self.store, self.live, 0, self.now, float("inf"))
         return done.lines, time.process_time() - started
 
-    def interval(self, records: int, has_order: bool) -> tuple[int, float]:
-        """Meter the next records, each of another line, and perhaps an order."""
+    def interval(self, records: int) -> tuple[int, float]:
+        """Meter the next records, each of another line, and an order."""
         rows, self.rows = self.rows[:records], self.rows[records:]
         last = dict(zip(self.header.decode().split(","), rows[-1].decode().split(","), strict=True))
         self.now = int(last["started_at"])
-        files = {f"inbox/cdr/{self.now}.csv": self.header + b"".join(rows)}
-        if has_order:
-            at = datetime.fromtimestamp(self.now, UTC).isoformat()
-            account = self.live.records([last["line"]])[last["line"]].state.account
-            order = f"at,account,line,action,params\n{at},{account},{last['line']},set,spend_limit=5000\n"
-            files[f"inbox/orders/{self.now}.csv"] = order.encode()
+        at, line = datetime.fromtimestamp(self.now, UTC).isoformat(), last["line"]
+        account = self.live.records([line])[line].state.account
+        order = f"at,account,line,action,params\n{at},{account},{line},set,spend_limit=5000\n"
+        files = {
+            f"inbox/cdr/{self.now}.csv": self.header + b"".join(rows),
+            f"inbox/orders/{self.now}.csv": order.encode(),
+        }
         for key, content in files.items():
             self.store.put(key, content)
         return self.meter(*files)
 
     def report(self, lines: int) -> Iterator[str]:
-        for records, has_order in ((lines // 500, False), (lines // 500, True), (lines // 10, True)):
-            metered, cpu_s = sorted(
-                (self.interval(records, has_order) for _ in range(3)), key=lambda m: m[1]
-            )[1]
-            yield f"{metered:,} lines{' and an order' * has_order}: {cpu_s:.2f} CPU s, a median of three"
-        yield f"The backlog has {sum(listed.size for listed in self.store.list(BACKLOGS)):,} bytes."
+        """Each metering has an order too, as it would in a large network."""
+        for records in (1, lines // 5):
+            metered, cpu_s = sorted((self.interval(records) for _ in range(3)), key=lambda m: m[1])[1]
+            yield f"{metered:,} lines: {cpu_s:.2f} CPU s, a median of three"
+        started, cursor = time.process_time(), self.live.cursor(0)
+        entries = load_backlog(self.store, cursor)
+        save_backlog(self.store, 0, entries)
+        cpu_s = time.process_time() - started
+        yield f"Reading and writing a backlog of {len(entries):,} lines: {cpu_s:.3f} CPU s"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--lines", type=int, default=39_000, help="in the shard")
+    parser.add_argument("--lines", type=int, default=8_000, help="in the shard")
     parser.add_argument("--accounts", type=int, default=100_000, help="in the whole network")
     parser.add_argument("--step", default="10%", help="live_quota_step, or '' for none")
     options = parser.parse_args()
