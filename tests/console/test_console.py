@@ -124,6 +124,7 @@ def test_account_shows_its_balance_and_what_changed(console):
 def test_account_and_line_pages_rate_no_other_accounts_lines(console, monkeypatch):
     from tasador.rating import pipeline, shard, trace
 
+    monkeypatch.setenv("TASADOR_CACHE_MB", "0")
     lines = set()
 
     def watched(segments, accepted, *rest, **named):

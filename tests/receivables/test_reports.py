@@ -24,6 +24,7 @@ def test_account_rates_only_its_own_lines_and_says_what_changed(books, monkeypat
     books.usage(call("m", "03-10", 30), call("n", "03-10", 7, LINE_B))
     pay(books, "p1,A,2026-06-20,20.00")
     rate_shard, summaries = own_lines.rate_shard, []
+    monkeypatch.setenv("TASADOR_CACHE_MB", "0")
     monkeypatch.setattr(own_lines, "rate_shard", lambda *given: summaries.append(rate_shard(*given)))
     shown = books.report("account", "A", "--period", "2025-03")
     assert [summary.stored for summary in summaries] == [1]
