@@ -8,6 +8,7 @@ from math import ceil, expm1, log2
 from typing import NamedTuple
 
 from infra.settings import MOST_REQUEST_BOUND_TASKS
+from tasador.documents.itemised.files import PART_ROWS, PLAIN_ROWS
 from tasador.steps import calculation
 from tasador.steps.close.by_account.keeping import ITEMISING
 from tasador.steps.close.plan.batches import ACCOUNTS_PER_BATCH, LINES_PER_BATCH, SHARDS_PER_BATCH
@@ -32,12 +33,15 @@ INGEST_S, COMPACT_S, RATE_S, ITEMISE_S = 6.6e-6, 3.8e-6, 5.6e-6, 7.5e-6
 RATE_LINE_S, SETTLE_LINE_S, METER_LINE_S = 320e-6, 157e-6, 2040e-6
 SETTLE_ACCOUNT_S, RENDER_ACCOUNT_S, FINISH_ACCOUNT_S = 5.2e-3, 7.0e-3, 0.25e-3
 METER_CALL_S = 0.3
-SCAN_S = 0.9e-6
-"""For each record that an itemising task reads, its own or not."""
+SORT_S, DIVIDE_S = 6.8e-6, 0.9e-6
+"""For each record of a sorted copy, and for each account in one."""
 ORDER_S = 4.2e-6
 """For each line of the whole network, in every task that reads the orders."""
-UPLOAD_BYTES, PARQUET_BYTES, ITEMISED_BYTES = 70, 60, 70
-"""A record's upload; its part, two merged copies and its rated row; and its itemised row."""
+UPLOAD_BYTES, PARQUET_BYTES, COPY_BYTES = 70, 60, 33
+"""A record's upload; its part, two merged copies and its rated row; and its row in a sorted copy."""
+PLAIN_BYTES, COMPRESSED_BYTES = 154, 28
+"""Its itemised row."""
+SMALLEST_TIERED_BYTES = 128 * 2**10
 WRITE_UNITS = 2
 """A line's item is about 1 KB, so it takes one unit or two."""
 
@@ -84,6 +88,13 @@ def hit(slots: float, throws: float) -> float:
     return -slots * expm1(-throws / slots)
 
 
+def _tiered(months_unread: int) -> float:
+    """The price of a gigabyte in Intelligent-Tiering."""
+    if months_unread < 1:
+        return S3_GB_MONTH
+    return INFREQUENT_GB_MONTH if months_unread < 3 else ARCHIVE_INSTANT_GB_MONTH
+
+
 class Month(NamedTuple):
     """The size of the modelled network and its month of usage."""
 
@@ -98,6 +109,20 @@ class Month(NamedTuple):
     def files(self) -> float:
         return self.records / self.file_records
 
+    @property
+    def rate_tasks(self) -> int:
+        needed = max(self.records / calculation.ROWS_PER_TASK, self.lines / calculation.LINES_PER_TASK, 1)
+        return 1 << ceil(log2(needed))
+
+    @property
+    def copies(self) -> int:
+        """How many rated files are also stored in order of account."""
+        return self.rate_tasks if self.rate_tasks * calculation.ROWS_PER_TASK > ITEMISING.records else 0
+
+    @property
+    def annexes(self) -> int:
+        return self.accounts * ceil(self.records / self.accounts / PART_ROWS)
+
     def intake(self) -> list[Step]:
         files, parts = self.files, self.files * PARTS_PER_FILE
         merged = ceil(self.records / compaction.ROWS_PER_MERGE) * self.shards / PARTS_PER_FILE
@@ -109,46 +134,54 @@ class Month(NamedTuple):
 
     def close(self) -> list[Step]:
         lines, records, accounts = self.lines, self.records, self.accounts
-        needed = max(records / calculation.ROWS_PER_TASK, lines / calculation.LINES_PER_TASK, 1)
-        shards = 2 ** ceil(log2(needed))
+        shards, copies = self.rate_tasks, self.copies
         batch_lines = min(LINES_PER_BATCH, lines * SHARDS_PER_BATCH / shards)
         batches = min(accounts, ceil(max(accounts / ACCOUNTS_PER_BATCH, lines / batch_lines)))
-        bundles = ceil(shards / (ITEMISING.records * shards // records))
-        annexers = bundles * ceil(accounts / ITEMISING.accounts)
+        # A task takes as many whole batches as fit. An account too large for one is shared by copy.
+        fitting = min(ITEMISING.records * batches // records, ITEMISING.accounts * batches // accounts)
+        annexers = (
+            ceil(batches / fitting) if fitting else batches * ceil(records / batches / ITEMISING.records)
+        )
+        ranges = 2 * copies * min(annexers, accounts)
         renderers = batches + annexers
-        annexes = accounts * hit(bundles, lines / accounts)
         # Cycles that began in the month before make rating go through half as many records again.
         rating = 1.5 * records * RATE_S + lines * RATE_LINE_S + shards * lines * ORDER_S
         settling = lines * SETTLE_LINE_S + accounts * SETTLE_ACCOUNT_S + batches * lines * ORDER_S
-        rendering = accounts * RENDER_ACCOUNT_S + records * (ITEMISE_S + annexers / bundles * SCAN_S)
+        rendering = accounts * RENDER_ACCOUNT_S + records * ITEMISE_S
+        rating += records * SORT_S if copies else 0
+        committing = 5 + copies * hit(accounts, lines / shards) * DIVIDE_S
         bound = {"threads": THREADS, "sharers": min(self.close_concurrency, MOST_REQUEST_BOUND_TASKS)}
         return [
             Step("plan", 1, lines * ORDER_S, 60, 40),
-            Step("rate", shards, rating, 60 * shards, 7 * shards, sharers=self.close_concurrency),
+            Step("rate", shards, rating, 60 * shards, 7 * shards + copies, sharers=self.close_concurrency),
             Step("settle", batches, settling, batches * (5 * shards + 31), 5 * batches, **bound),
-            Step("commit", 1, 5, shards + 2 * batches + annexers, 6, threads=THREADS),
-            Step("render", renderers, rendering, 15 * renderers, 3 * accounts + annexes, **bound),
+            Step("commit", 1, committing, shards + copies + 2 * batches + annexers, 6, threads=THREADS),
+            Step(
+                "render", renderers, rendering, 15 * renderers + ranges, 3 * accounts + self.annexes, **bound
+            ),
             Step("finish", 1, accounts * FINISH_ACCOUNT_S, 2 * batches + annexers, 10, threads=THREADS),
         ]
 
     def storage(self, months: int, has_tiers: bool = True) -> float:
-        """What storage costs in the month by whose end this many months of files are kept.
-
-        Itemised files are taken to be too small for a tier.
-        """
+        """What storage costs in the month by whose end this many months of files are kept."""
         gigabytes, standard = self.records / 2**30, S3_GB_MONTH
+        rows = self.records / self.accounts
+        itemised = PLAIN_BYTES if rows <= PLAIN_ROWS else COMPRESSED_BYTES
+        copied = COPY_BYTES if self.copies else 0
         if not has_tiers:
-            return months * gigabytes * (UPLOAD_BYTES + PARQUET_BYTES + ITEMISED_BYTES) * standard
-        parquet_files = self.intake()[1].reads
-        dollars = self.files * TO_GLACIER_INSTANT + parquet_files * TO_INTELLIGENT_TIERING
+            return months * gigabytes * (UPLOAD_BYTES + PARQUET_BYTES + copied + itemised) * standard
+        is_annex_tiered = rows * itemised >= SMALLEST_TIERED_BYTES
+        tiered_files = self.intake()[1].reads + self.copies + is_annex_tiered * self.annexes
+        dollars = self.files * TO_GLACIER_INSTANT + tiered_files * TO_INTELLIGENT_TIERING
         for age in range(months):
             upload = standard if age < 1 else ARCHIVE_INSTANT_GB_MONTH
             # The next close reads them too, for cycles that began before its month.
-            parquet = standard if age < 3 else INFREQUENT_GB_MONTH if age < 5 else ARCHIVE_INSTANT_GB_MONTH
+            parquet = _tiered(age - 2)
+            annex = _tiered(age) if is_annex_tiered else standard
             dollars += gigabytes * (
-                UPLOAD_BYTES * upload + PARQUET_BYTES * parquet + ITEMISED_BYTES * standard
+                UPLOAD_BYTES * upload + PARQUET_BYTES * parquet + copied * _tiered(age) + itemised * annex
             )
-            dollars += parquet_files * MONITORED_OBJECT
+            dollars += tiered_files * MONITORED_OBJECT
         return dollars
 
     def metering(self, minutes: int) -> tuple[Step, float]:

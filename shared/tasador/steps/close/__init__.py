@@ -9,7 +9,7 @@ Its steps are those of the state machine, and each has an entry point that a Lam
     render/    render_task    writes documents
     finish     finish_close   writes the report and clears the work files
 
-`close_period` runs them all in one process. A step is imported only when it is used.
+`close_period` runs them all on one machine. A step is imported only when it is used.
 """
 
 from typing import TYPE_CHECKING
