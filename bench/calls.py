@@ -6,24 +6,21 @@ python -m bench.calls lines      does the same for a line's month, with a table 
 """
 
 import argparse
-import json
 import logging
 import tempfile
 from collections import Counter
 from pathlib import Path
 
 import tests.conftest  # noqa: F401  (dummy credentials, so that no call can reach an account)
+from bench.support.counted import STEPS, store_counts
 from bench.support.metered_call import count_call, upload_setup
-from bench.support.metered_month import RECORDS_PER_LINE, count_month
+from bench.support.metered_month import count_month
 from bench.support.network import MARCH, ZONE, Network
 from tasador.model.period import DAY_S
 from tasador.storage.backends.folder import FolderStore
 from tests.support.cloud import Cloud, deployed
 
 LINES, ACCOUNTS, RECORDS = 80, 10, 200_000
-COUNTED = Path(__file__).with_name("metering.json")
-STEPS = ("", "10%")
-"""The values of `live_quota_step` that are counted. The empty one stands for the default."""
 
 
 def report(cloud: Cloud, title: str) -> None:
@@ -57,12 +54,6 @@ def print_calls() -> None:
         report(cloud, f"A close of {ACCOUNTS} accounts")
 
 
-def store_counts(name: str, counts: object) -> None:
-    print(json.dumps(counts, indent=2))
-    stored = json.loads(COUNTED.read_text(encoding="utf-8")) if COUNTED.exists() else {}
-    COUNTED.write_text(json.dumps(stored | {name: counts}, indent=2) + "\n", encoding="utf-8")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("counts", nargs="?", choices=("requests", "lines"))
@@ -71,7 +62,8 @@ def main() -> None:
         case "requests":
             store_counts("requests", {step: count_call(step) for step in STEPS})
         case "lines":
-            store_counts("lines", {times: count_month(times, STEPS) for times in (30, RECORDS_PER_LINE)})
+            months = {step: {n: count_month(n, [step])[step] for n in STEPS[step]} for step in STEPS}
+            store_counts("lines", months)
         case _:
             print_calls()
 

@@ -4,9 +4,11 @@ python -m bench.cost [--lines 10000000] [--records 3000000000] [--accounts 10000
 """
 
 import argparse
+from itertools import product
 from math import ceil, expm1, log2
 from typing import NamedTuple
 
+from bench.support.counted import STEPS, line_counts, request_counts
 from infra.settings import MOST_REQUEST_BOUND_TASKS
 from tasador.documents.itemised.files import PART_ROWS, PLAIN_ROWS
 from tasador.steps import calculation
@@ -14,6 +16,7 @@ from tasador.steps.close.by_account.keeping import ITEMISING
 from tasador.steps.close.plan.batches import ACCOUNTS_PER_BATCH, LINES_PER_BATCH, SHARDS_PER_BATCH
 from tasador.steps.ingest import compaction
 from tasador.steps.meter import journal_pass
+from tasador.steps.meter.shard import LINES_PER_BATCH as METER_BATCH_LINES
 from tasador.storage.backends import pacing
 
 # List prices in us-east-1, in dollars. A function has 3,008 MB on arm64, and 9.5 GB of extra disk.
@@ -26,13 +29,18 @@ TABLE_WRITE, TABLE_READ = 0.625e-6, 0.125e-6
 
 # Assumed: seconds of waiting for one request, and the threads that share the bulk of them.
 S3_WAIT_S, TABLE_WAIT_S, THREADS = 0.025, 0.006, 8
-ACTIONS_PER_LINE = 1
+BATCH_WAIT_S, ITEMS_PER_READ, S3_BYTES_PER_S = 0.05, 100, 50e6
+REPLACED_BACKLOG_DAYS = 2
+"""S3 drops an old version at the first midnight after its day is up."""
 
 # CPU seconds, fitted to the tasks of bench.tasks: for each record, line, account and call.
 INGEST_S, COMPACT_S, RATE_S, ITEMISE_S = 6.6e-6, 3.8e-6, 5.6e-6, 7.5e-6
-RATE_LINE_S, SETTLE_LINE_S, METER_LINE_S = 320e-6, 157e-6, 2040e-6
+RATE_LINE_S, SETTLE_LINE_S = 320e-6, 157e-6
 SETTLE_ACCOUNT_S, RENDER_ACCOUNT_S, FINISH_ACCOUNT_S = 5.2e-3, 7.0e-3, 0.25e-3
-METER_CALL_S = 0.3
+METER_BATCH_S, METER_LINE_S, BACKLOG_LINE_S = 1.1, 2110e-6, 4.8e-6
+"""From bench.metering. Every batch is charged the fixed seconds of a whole call."""
+REREAD_S = 0.9e-6
+"""Assumed, for each stored record that a metering scans to recalculate a line."""
 SORT_S, DIVIDE_S = 6.8e-6, 0.9e-6
 """For each record of a sorted copy, and for each account in one."""
 ORDER_S = 4.2e-6
@@ -42,8 +50,6 @@ UPLOAD_BYTES, PARQUET_BYTES, COPY_BYTES = 70, 60, 33
 PLAIN_BYTES, COMPRESSED_BYTES = 154, 28
 """Its itemised row."""
 SMALLEST_TIERED_BYTES = 128 * 2**10
-WRITE_UNITS = 2
-"""A line's item is about 1 KB, so it takes one unit or two."""
 
 MINUTES, PARTS_PER_FILE = 30 * 24 * 60, 8
 
@@ -81,6 +87,20 @@ class Step(NamedTuple):
         """The step's cost in three parts: Lambda, S3 requests, and what starts the tasks."""
         compute = self.seconds * LAMBDA_SECOND + self.tasks * INVOCATION
         return compute, self.reads * S3_READ + self.writes * S3_WRITE, self.tasks * self.trigger
+
+
+class Metering(NamedTuple):
+    """A month of metering: the functions' work, and the dollars for all else."""
+
+    work: Step
+    table_reads: float
+    table_writes: float
+    events: float
+    backlogs: float
+
+    @property
+    def dollars(self) -> float:
+        return sum(self.work.dollars()) + self.table_reads + self.table_writes + self.events + self.backlogs
 
 
 def hit(slots: float, throws: float) -> float:
@@ -184,16 +204,64 @@ class Month(NamedTuple):
             dollars += tiered_files * MONITORED_OBJECT
         return dollars
 
-    def metering(self, minutes: int) -> tuple[Step, float]:
-        """The metering step, and what the table costs. At 0 minutes, every upload is metered by itself."""
+    def metering(self, minutes: int, step: str = "", recalculates: bool = False) -> Metering:
+        """A month of metering, from the counts of `bench.calls`. At 0 minutes, each upload is metered alone.
+
+        `step` is `live_quota_step`. With `recalculates`, every call has a line without a valid checkpoint.
+        """
         passes = min(self.files, MINUTES / minutes) if minutes else self.files
         passes = max(passes, self.records / min(self.shards, PARTS_PER_FILE) / journal_pass.ROWS_PER_PASS)
-        calls, actions = passes * self.shards, self.lines * ACTIONS_PER_LINE
-        writes = self.lines * hit(passes, self.records / self.lines) + actions + calls
-        cpu_s = writes * METER_LINE_S + calls * (METER_CALL_S + self.lines * ORDER_S)
-        reads = 6 * calls + 2 * self.files * self.shards
-        step = Step("meter", calls, cpu_s, reads, calls + actions, MESSAGE, 1, writes * TABLE_WAIT_S)
-        return step, writes * (WRITE_UNITS * TABLE_WRITE + TABLE_READ) + actions * EVENT
+        calls, each_line = passes * self.shards, line_counts(step, hit(passes, self.records / self.lines))
+        lines = {name: count * self.lines for name, count in each_line.items()}
+        batches = calls * ceil(lines["metered"] / calls / METER_BATCH_LINES)
+        requests = request_counts(step, calls, self.files * self.shards, batches)
+        backlog_s = self.lines / self.shards * BACKLOG_LINE_S if step else 0
+        cpu_s = batches * (METER_BATCH_S + backlog_s) + lines["metered"] * METER_LINE_S
+        reads, writes = requests["s3_reads"], requests["s3_writes"] + lines["action_logs"]
+        if recalculates:
+            # A month of the shard's merged parts, and half a day of those that compaction has not reached.
+            recent = self.files / 60
+            rows = self.records / self.shards + recent * self.file_records / min(self.shards, PARTS_PER_FILE)
+            cpu_s, reads = cpu_s + calls * rows * REREAD_S, reads + calls * (30 + recent)
+        # Each call reads its shard's backlog, and each batch writes it.
+        backlog_bytes = lines["backlog_bytes"] / self.shards
+        single_requests = lines["item_writes"] + requests["table_reads"] + requests["table_writes"]
+        waiting_s = (
+            single_requests * TABLE_WAIT_S
+            + (lines["item_reads"] / ITEMS_PER_READ + batches) * BATCH_WAIT_S
+            + (requests["s3_deletes"] + lines["actions"]) * S3_WAIT_S
+            + (calls + batches) * backlog_bytes / S3_BYTES_PER_S
+        )
+        return Metering(
+            Step("meter", calls, cpu_s, reads, writes, MESSAGE, 1, waiting_s),
+            table_reads=(lines["read_units"] + requests["table_reads"]) * TABLE_READ,
+            table_writes=(lines["write_units"] + requests["table_writes"]) * TABLE_WRITE,
+            events=lines["actions"] * EVENT,
+            backlogs=batches * backlog_bytes / 2**30 * REPLACED_BACKLOG_DAYS / 30 * S3_GB_MONTH,
+        )
+
+
+def print_metering(month: Month) -> None:
+    print("\nMetering, in $ a million records. With *, every call also recalculates a line.")
+    names = (
+        "minutes",
+        "step",
+        "table writes",
+        "table reads",
+        "Lambda",
+        "the rest",
+        "in all",
+        "in all *",
+        "busy",
+    )
+    print("".join(f"{name:>13}" for name in names))
+    for step, minutes in product(STEPS, (0, 15, 60, 1440)):
+        metering, worst = month.metering(minutes, step), month.metering(minutes, step, recalculates=True)
+        parts = [metering.table_writes, metering.table_reads, metering.work.dollars()[0]]
+        parts += [metering.dollars - sum(parts), metering.dollars, worst.dollars]
+        dollars = "".join(f"{part / month.records * 1e6:13.3f}" for part in parts)
+        busy = metering.work.seconds / month.shards / (MINUTES * 60)
+        print(f"{minutes:13}{step or 'none':>13}{dollars}{busy:13.0%}")
 
 
 def main() -> None:
@@ -216,15 +284,8 @@ def main() -> None:
     reads, writes = map(max, zip(*(step.rates() for step in month.close()), strict=True))
     print(f"The close makes up to {reads:,.0f} reads and {writes:,.0f} writes a second.")
     close_s = sum(step.elapsed_s for step in month.close())
-    print(f"The close takes {close_s / 60:.0f} minutes.\n\nMetering, in $ a million records:")
-    for minutes in (0, 15, 60, 1440):
-        step, table = month.metering(minutes)
-        busy = step.seconds / month.shards / (MINUTES * 60)
-        print(
-            f"every {minutes:4} min: DynamoDB and events {table / millions:.3f},",
-            f"Lambda, S3 and SQS {sum(step.dollars()) / millions:.3f};",
-            f"a shard is busy {busy:.0%} of the time",
-        )
+    print(f"The close takes {close_s / 60:.0f} minutes.")
+    print_metering(month)
 
 
 if __name__ == "__main__":

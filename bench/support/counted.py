@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any
 
 COUNTED = Path(__file__).parents[1] / "metering.json"
-STEPS = ("", "10%")
-"""The values of `live_quota_step` that are counted. The empty one stands for the default."""
+STEPS = {"": (10, 30), "10%": (30, 100)}
+"""Each value of `live_quota_step` that is counted, and in how many meterings a line's month is counted.
+
+The empty step stands for the default.
+"""
 
 
 def stored_counts() -> dict[str, Any]:
@@ -20,7 +23,7 @@ def store_counts(name: str, counts: object) -> None:
 
 def line_counts(step: str, meterings: float) -> dict[str, float]:
     """What a line with usage in so many meterings costs in a month, on a straight line through two counts."""
-    (few, low), (many, high) = ((int(n), by_step[step]) for n, by_step in stored_counts()["lines"].items())
+    (few, low), (many, high) = ((int(n), counts) for n, counts in stored_counts()["lines"][step].items())
     share = (meterings - few) / (many - few)
     return {name: max(0, low[name] + share * (high[name] - low[name])) for name in high}
 

@@ -24,3 +24,11 @@ def test_twelfth_month_pays_for_the_eleven_before_at_less_than_the_standard_pric
 
 def test_an_account_has_a_file_of_itemised_usage_for_each_million_records():
     assert (Month().annexes, Month(accounts=10).annexes) == (100_000, 3000)
+
+
+def test_a_step_brings_live_state_under_half_a_dollar_a_million_records():
+    month = Month()
+    exact, stepped = (month.metering(15, step).dollars / 3000 for step in ("", "10%"))
+    # Each of 10 million lines is read in 285 meterings, at $0.125 a million reads.
+    assert month.metering(15, "10%").table_reads == pytest.approx(356, rel=0.01)
+    assert stepped < 0.50 < exact
