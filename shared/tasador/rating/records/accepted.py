@@ -66,7 +66,7 @@ def read_accepted(
     if counted_since is not None and counted_since < since:
         # An increase is measured from the session's earlier updates.
         stored, filled = read_from(counted_since)
-    distinct, repeats = drop_duplicates(db, stored, filled.full, "revision" not in filled.empty)
+    distinct, repeats = drop_duplicates(db, stored, filled.full, "revision" not in filled.empty, filled.empty)
     accepted, updates = (distinct, None) if counted_since is None else as_increases(db, distinct)
     accepted = join_legs(db, accepted, filled.empty)
     return Reading(Records(accepted, filled.empty), stored, distinct, repeats, withdrawn, updates)
