@@ -1,5 +1,6 @@
 """Works out each record's quantity in its rate's unit, rounded to the rate's increments."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from tasador.rating.calendar import SLOT_S
@@ -14,6 +15,11 @@ create or replace macro billable(used, covered, first, step) as
     case when step = 1 and first = 0 then used
          when used <= covered then least((used + step - 1) // step * step, covered)
          else covered + first + (greatest(used - covered - first, 0) + step - 1) // step * step end"""
+
+_MEASURES = {"s": "duration_s", "B": "bytes"}
+_EVENTS = """case when service in ('voice', 'video') then (duration_s > 0)::bigint
+                  when service = 'data' then (coalesce(bytes, duration_s) > 0)::bigint
+                  else coalesce(greatest((chars + chars_per_event - 1) // chars_per_event, 1), 1) end"""
 
 SESSION_KEY = "md5_number_lower(concat_ws(chr(31), session_id, rule, promotional, session_end))"
 """Key shared by the partial records of one session, which are rounded together. Checkpoints store it."""
@@ -34,14 +40,7 @@ def measure(db: Database, guided: Relation, terms: TermTables, carried: Relation
     db.run(_BILLABLE)
     layered = db.view(
         "layered",
-        f"""select *,
-                   case when unit = 's' then duration_s
-                        when unit = 'B' then bytes
-                        when service in ('voice', 'video') then (duration_s > 0)::bigint
-                        when service = 'data' then (coalesce(bytes, duration_s) > 0)::bigint
-                        when unit is not null
-                            then coalesce(greatest((chars + chars_per_event - 1) // chars_per_event, 1), 1)
-                   end as used
+        f"""select *, {_used_sql(terms.units)} as used
             from (select {guided}.*, resolution, layer, {terms.columns_sql}
                   from {guided} join {terms.layers} using (rating_key) join {terms.terms} using (term))""",
     )
@@ -66,6 +65,17 @@ def measure(db: Database, guided: Relation, terms: TermTables, carried: Relation
                    {billable("coalesce(earlier, 0) + used")} - before as quantity
             from {layered} left join {_session_parts(db, sessions, terms, carried)} using (id, layer)"""
     return Measured(db.view("measured", by_session), sessions)
+
+
+def _used_sql(units: Collection[str]) -> str:
+    """How many of its rate's units a record has. Without a rate it means nothing, and `billable` gives NULL.
+
+    It names only the units in use, and has no NULL branch. DuckDB then knows the quantities' range, and drops
+    the checks for overflow that cannot fail, which are about a third of what pricing costs.
+    """
+    *others, (_, last) = [(unit, _MEASURES.get(unit, _EVENTS)) for unit in sorted(units) or ["s"]]
+    branches = " ".join(f"when '{unit}' then {used}" for unit, used in others)
+    return f"case unit {branches} else {last} end" if others else last
 
 
 def _session_parts(db: Database, sessions: Relation, terms: TermTables, carried: Relation | None) -> Relation:

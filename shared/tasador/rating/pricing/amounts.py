@@ -54,8 +54,8 @@ def price(
     if pieces:
         banded = query.add("pieced_layers", _pieced_sql(db, terms, measured, pieces, banded))
     rounded = query.add("rounded_layers", _uncapped_sql(db, terms, banded))
-    capped = f"select *, case when uncapped > cap then cap else uncapped end as amount from {rounded}"
-    return db.view("priced", query.ending(capped))
+    capped = "case when uncapped > cap then cap else uncapped end" if terms.has_caps else "uncapped"
+    return db.view("priced", query.ending(f"select *, {capped} as amount from {rounded}"))
 
 
 def _split(query: Query, terms: TermTables, layers: Relation) -> Relation:

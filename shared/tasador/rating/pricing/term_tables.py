@@ -1,6 +1,6 @@
 """Loads the resolved terms into SQL, with the days and time bands that they refer to."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 
@@ -40,6 +40,9 @@ class TermTables:
     open_hours: Sequence[OpenHours] = ()
     """The hours that `usable` refers to by number."""
     stretches: Stretches = field(default_factory=lambda: Stretches({}))
+    units: Collection[str] = ("s", "B", "event")
+    """The units of the rates in use."""
+    has_caps: bool = True
 
 
 @step("terms")
@@ -69,6 +72,8 @@ def load_terms(db: Database, segments: Segments, guiding: Guiding, matches: Matc
         has_balances=any(term.is_prepaid for term in priced),
         open_hours=list(hours.numbers),
         stretches=Stretches({numbered.numbers[term]: term.rate for term in priced}),
+        units={term.rate.unit for term in priced},
+        has_caps=any(term.rate.cap is not None for term in priced),
     )
 
 
