@@ -38,7 +38,7 @@ def accepted(*uploads):
     with open_database() as db:
         records = read_accepted(db, Stored(db, uploads), EVERY_LINE, 0, FOREVER).accepted
         doubts = leg_doubts(db, Period(2025, 3), records, 0, FOREVER)
-        doubted = sum(doubt.count for doubt in doubts)
+        doubted = sum(db.value(f"select count(*) from ({cases.query})") for cases in doubts)
         calls = db.rows(f"select duration_s, peer from {records.rows} order by all")
         return calls, db.value(f"select sum(copies) from {records.rows}"), doubted
 
