@@ -102,7 +102,8 @@ class LaggingTable:
 
     def _caught_up(self, item: LineRecord) -> LineRecord:
         record = caught_up(item, self._own.get(item.line))
-        if record is item and self._own.pop(item.line, None):
+        if record is item and item.line in self._own:
+            del self._own[item.line]
             self._is_changed = True
         return caught_up(record, self._others.get(item.shard, {}).get(item.line))
 
