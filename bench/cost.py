@@ -204,10 +204,13 @@ class Month(NamedTuple):
             dollars += tiered_files * MONITORED_OBJECT
         return dollars
 
-    def metering(self, minutes: int, step: str = "", recalculates: bool = False) -> Metering:
+    def metering(
+        self, minutes: int, step: str = "", recalculates: bool = False, is_tied: bool = False
+    ) -> Metering:
         """A month of metering, from the counts of `bench.calls`. At 0 minutes, each upload is metered alone.
 
         `step` is `live_quota_step`. With `recalculates`, every call has a line without a valid checkpoint.
+        With `is_tied`, the tariff ties each account's lines, so a shard gets no extract and reads all orders.
         """
         passes = min(self.files, MINUTES / minutes) if minutes else self.files
         passes = max(passes, self.records / min(self.shards, PARTS_PER_FILE) / journal_pass.ROWS_PER_PASS)
@@ -218,6 +221,8 @@ class Month(NamedTuple):
         backlog_s = self.lines / self.shards * BACKLOG_LINE_S if step else 0
         cpu_s = batches * (METER_BATCH_S + backlog_s) + lines["metered"] * METER_LINE_S
         reads, writes = requests["s3_reads"], requests["s3_writes"] + lines["action_logs"]
+        if is_tied:
+            cpu_s += calls * self.lines * ORDER_S
         if recalculates:
             # A month of the shard's merged parts, and half a day of those that compaction has not reached.
             recent = self.files / 60
@@ -242,7 +247,8 @@ class Month(NamedTuple):
 
 
 def print_metering(month: Month) -> None:
-    print("\nMetering, in $ a million records. With *, every call also recalculates a line.")
+    print("\nMetering, in $ a million records.")
+    print("With *, every call also recalculates a line. With **, every call reads all the orders.")
     names = (
         "minutes",
         "step",
@@ -252,6 +258,7 @@ def print_metering(month: Month) -> None:
         "the rest",
         "in all",
         "in all *",
+        "in all **",
         "busy",
     )
     print("".join(f"{name:>13}" for name in names))
@@ -259,6 +266,7 @@ def print_metering(month: Month) -> None:
         metering, worst = month.metering(minutes, step), month.metering(minutes, step, recalculates=True)
         parts = [metering.table_writes, metering.table_reads, metering.work.dollars()[0]]
         parts += [metering.dollars - sum(parts), metering.dollars, worst.dollars]
+        parts.append(month.metering(minutes, step, is_tied=True).dollars)
         dollars = "".join(f"{part / month.records * 1e6:13.3f}" for part in parts)
         busy = metering.work.seconds / month.shards / (MINUTES * 60)
         print(f"{minutes:13}{step or 'none':>13}{dollars}{busy:13.0%}")
