@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tasador.lines.prices import recharge_value
 from tasador.lines.retaking import Taking, days_counted, days_held, goes_on, may_go_on
-from tasador.lines.rollover import expiry, kept_until, longest_life, rolls_since
+from tasador.lines.rollover import expiry, kept_until, longest_life, moved_to, rolls_since
 from tasador.lines.stays import ProductInstance
 from tasador.lines.timeline import Subscription
 from tasador.model.money import Exact, round_half_up, to_ticks
@@ -85,9 +85,10 @@ def _grants(subscription: Subscription, since: int, until: int) -> Iterator[Gran
     given_since = since - longest_life(subscription) if rolls else since
     for grant, months, takings in _issues(subscription, given_since, until, rolls):
         if grant.allowance and grant.allowance.rollover:
-            expires = expiry(takings[-1], grant.allowance)
+            later = moved_to(takings[-1].subscription, subscription)
+            expires = expiry(takings[-1], grant.allowance, later)
             grant = grant._replace(
-                end=min(expires, kept_until(takings[-1], grant.allowance)), expires=expires
+                end=min(expires, kept_until(takings[-1], grant.allowance, later)), expires=expires
             )
         if months and grant.start < until:
             chain = lasting.setdefault((takings[0].subscription, grant.allowance is None), [])
@@ -135,7 +136,10 @@ def _fresh_issues(
 ) -> Iterator[_Issue]:
     """What each product gives by itself. One that ended by `since` counts only if its grants outlast it."""
     for holder, number, instance in held:
-        if instance.end > since or instance.product in _lasting_products(holder.tariff):
+        if instance.moves_on:
+            # The next account may go on with its last grant, however long ago that began.
+            yield from _of_instance(holder, number, instance, min(since, instance.end - 1), until)
+        elif instance.end > since or instance.product in _lasting_products(holder.tariff):
             yield from _of_instance(holder, number, instance, since, until)
 
 

@@ -63,10 +63,18 @@ class Subscription:
         return self.releases[-1] if self.releases else -FOREVER
 
     earlier: "Subscription | None" = None
-    """The line's last subscription with this account, if it ended in the period in which this one starts."""
+    """The subscription that the line was moved from.
+
+    Otherwise its last with this account, if that was deactivated in the period in which this one starts.
+    """
 
     members: "Callable[[int], Sequence[tuple[Subscription, int]]] | None" = None
     """Gives an account's lines' subscriptions up to an instant, each with its number of lines."""
+
+    @property
+    def moves_on(self) -> bool:
+        """Whether it ends because the line is moved to another account."""
+        return any(instance.moves_on for instance in self.instances)
 
     def lineage(self) -> "list[Subscription]":
         """The subscriptions whose allowances this one may go on with, oldest first, and then itself."""
@@ -226,7 +234,7 @@ class Timeline:
         """Appends a subscription, linked to the one that it follows within a period."""
         last = next((s for s in reversed(self.subscriptions) if s.account == subscription.account), None)
         zone = subscription.tariff.timezone
-        if last and last.end > Period.at(subscription.start, zone).start(zone):
+        if last and not last.moves_on and last.end > Period.at(subscription.start, zone).start(zone):
             subscription.earlier = last
         self.subscriptions.append(subscription)
 

@@ -1,6 +1,7 @@
 """Rates one shard's lines for a period, and later the lines that share an allowance or roll one over."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import chain
 from pathlib import Path
@@ -15,6 +16,7 @@ from tasador.model.ledger.record_counts import RecordCounts
 from tasador.model.period import Period
 from tasador.model.records.shards import Shard
 from tasador.rating.allowances.rollover import Rollover, resumes_at
+from tasador.rating.guiding.holders import holders_in
 from tasador.rating.guiding.segments import Phase, Scope, Treatment, cut_segments
 from tasador.rating.output.counts import COPIES, OUTCOMES, count_shard, outcomes_by_line
 from tasador.rating.output.doubts import conflict_doubts, leg_doubts, write_doubts
@@ -64,7 +66,8 @@ def rate_shard(
     """Rates the shard's records into the folder `out`.
 
     A pooled allowance needs all its account's records in order of time, so those go unrated into POOLED.
-    So do the records of a line with rollover, which have to wait for the period before.
+    So do the records of a line with rollover, which have to wait for the period before, and all those of a
+    line that was moved to or from an account with a pool.
     `lines_sql` selects fewer lines than the shard has.
     """
     db = subscription_index.db
@@ -72,8 +75,7 @@ def rate_shard(
     is_pooled = cache(partial(has_pooled_allowance, subscription_index, period))
 
     def treatment(subscription: Subscription) -> Treatment:
-        waits = is_pooled(subscription.account) or rolls_since(subscription) is not None
-        return "forward" if waits else "rate"
+        return "forward" if _waits(period, subscription, is_pooled) else "rate"
 
     lines = db.view(
         "shard_lines",
@@ -138,23 +140,20 @@ def rate_forwarded(
     pooled = db.load("pooled_accounts", {"account": "varchar"}, ([account] for account in accounts))
 
     def treatment(subscription: Subscription) -> Treatment:
-        if subscription.account not in accounts:
-            return "ignore"
-        return (
-            "rate" if is_pooled(subscription.account) or rolls_since(subscription) is not None else "ignore"
-        )
+        is_wanted = any(holder.account in accounts for holder in holders_in(period, subscription))
+        return "rate" if is_wanted and _waits(period, subscription, is_pooled) else "ignore"
 
     lines = db.view(
         "pooled_lines", f"select line from {subscription_index.orders.name} where account in (from {pooled})"
     )
     scope = Scope(period, lines, treatment, uses_pools=True, resumes_at=partial(resumes_at, period))
-    segments = cut_segments(subscription_index, scope)
+    segments = cut_segments(subscription_index, replace(scope, accounts=set(accounts)))
     rolls = any(may_roll_over(subscription_index, account) for account in accounts)
     rollover = Rollover(segments, period) if rolls else None
     carried = rollover.open(carry_forward, usage) if rollover else None
     forwarded = db.view(
         "forwarded",
-        f"select * exclude (account, phase) from {parquet_scan(files)} where account in (from {pooled})",
+        f"select * exclude (account, phase) from {parquet_scan(files)} where line in (from {lines})",
     )
     define_sources(db, forwarded)
     rating = rate_lines(segments, Records(forwarded, filling(db, files).empty), carried)
@@ -162,6 +161,13 @@ def rate_forwarded(
     if rollover is None:
         return RolledOver({}, {})
     return RolledOver(rollover.close(rating, out / USES), rollover.not_carried)
+
+
+def _waits(period: Period, latest: Subscription, is_pooled: Callable[[str], bool]) -> bool:
+    """Whether the records of a subscription's lineage are rated at settlement."""
+    return rolls_since(latest) is not None or any(
+        is_pooled(one.account) for one in holders_in(period, latest)
+    )
 
 
 def may_roll_over(subscription_index: SubscriptionIndex, account: str) -> bool:

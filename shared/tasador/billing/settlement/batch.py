@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cache, partial
 from pathlib import Path
 
 from tasador.billing.account_taxes import in_tax_class
@@ -22,6 +23,7 @@ from tasador.model.printing.detail import Detail
 from tasador.model.records.tables import RATED_COLUMNS
 from tasador.model.statement import Notice, Statement
 from tasador.rating.allowances.rollover import without_rollover
+from tasador.rating.moved_lines import moved_with_pools
 from tasador.rating.output.results import RECORDS
 from tasador.rating.records.source import UsageSource
 from tasador.rating.shard import RolledOver, has_pooled_allowance, may_roll_over, rate_forwarded
@@ -123,11 +125,13 @@ def _rate_waiting(
 ) -> RolledOver | None:
     """Rates the records that the shards passed on. None if no account can have any."""
     out.mkdir(parents=True, exist_ok=True)
+    is_pooled = cache(partial(has_pooled_allowance, subscription_index, period))
+    moved = moved_with_pools(subscription_index.db, subscription_index.orders.name, is_pooled)
+    tied = {account for owners in moved.values() for account in owners}
     waiting = {
         account
         for account in accounts
-        if may_roll_over(subscription_index, account)
-        or has_pooled_allowance(subscription_index, period, account)
+        if account in tied or may_roll_over(subscription_index, account) or is_pooled(account)
     }
     if waiting:
         return rate_forwarded(subscription_index, period, waiting, rated, out, carry_forward, usage)

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tasador.errors import Refusal
-from tasador.lines.grants import grants_shaping
 from tasador.lines.rollover import rolls_since
 from tasador.lines.timeline import Subscription
 from tasador.model.period import Period
 from tasador.model.records.shards import EVERY_LINE
+from tasador.rating.guiding.holders import holders_in, pool_since
 from tasador.rating.guiding.lookback import sessions_since, unbilled_since
 from tasador.rating.guiding.segments import Segments
 from tasador.rating.pipeline import Rating
@@ -41,8 +41,7 @@ def resumes_at(period: Period, subscription: Subscription) -> int | None:
         return None
     start = period.start(subscription.tariff.timezone)
     since = min(unbilled_since(holder, start) for holder in subscription.lineage())
-    if subscription.parent and subscription.parent.instances:
-        since = min(since, grants_shaping(subscription.parent, start, start + 1)[1])
+    since = min(since, *(pool_since(holder, start) for holder in holders_in(period, subscription)))
     return min(since, sessions_since(subscription, since)) if since < start else start
 
 
@@ -54,10 +53,13 @@ class _Handover(NamedTuple):
     """A line's grants that are alive at the instant from which a period rates it."""
 
     account: str
+    """The one that had the line as the period before ended, whose carry-forward has the entry."""
     line: str
     at: int
     grants: Mapping[str, int]
     """Their numbers, by key."""
+    is_shared: bool
+    """Whether several accounts rate the line. They may be settled apart, so none goes by the entry."""
 
 
 class Rollover:
@@ -78,14 +80,16 @@ class Rollover:
     ) -> CarriedTables:
         """What the lines had used when their rating starts."""
         handovers, unknown = list(self._handovers(self._period)), defaultdict(list)
+        wanted = self._segments.scope.accounts
         for one in handovers:
             entry = carry_forward.get(one.account, {}).get(ROLLOVER + one.line)
             at, uses = json.loads(entry or "[null, {}]")
-            if at == one.at and one.grants.keys() <= uses.keys():
+            if at == one.at and not one.is_shared and one.grants.keys() <= uses.keys():
                 self._uses |= {(one.line, key): Use(uses[key][0], None, uses[key][1]) for key in one.grants}
                 continue
             unknown[one.at].append(one)
-            if not entry and any(self._segments.grants[n].expires for n in one.grants.values()):
+            is_wanted = wanted is None or one.account in wanted
+            if is_wanted and not entry and any(self._segments.grants[n].expires for n in one.grants.values()):
                 self.not_carried[one.account].append(one.line)
         if unknown:
             self._rate_history(unknown, usage)
@@ -152,5 +156,11 @@ class Rollover:
                     continue
                 grants = ((segments.grants[number], number) for number in numbers)
                 if alive := {grant.key: n for grant, n in grants if grant.start < at < grant.end}:
+                    holders, start = (
+                        holders_in(period, subscription),
+                        period.start(subscription.tariff.timezone),
+                    )
+                    keeper = next((one for one in reversed(holders) if one.start < start), subscription)
+                    is_shared = any(one.account != keeper.account for one in holders)
                     for line in self._lines[order_group]:
-                        yield _Handover(subscription.account, line, at, alive)
+                        yield _Handover(keeper.account, line, at, alive, is_shared)

@@ -1,7 +1,7 @@
 """Cuts each line's time into segments within which nothing about the line changes."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache, partial
@@ -34,7 +34,7 @@ class Phase(IntEnum):
 
     OUTSIDE = 0
     BEFORE = 1
-    """Earlier usage that a cycle or an allowance still depends on."""
+    """Usage that a cycle or an allowance depends on: earlier, or under an account that is not wanted."""
     WITHIN = 2
 
 
@@ -89,6 +89,7 @@ class Scope:
     lines: Relation
     """Has the column `line`."""
     treatment: Callable[[Subscription], Treatment]
+    """Asked of the last subscription of a lineage, for all of it, since they share their allowances."""
     uses_pools: bool = False
     """Whether records draw on the allowances that their account's lines share."""
     reaches_back: Callable[[Subscription], int] | None = None
@@ -97,6 +98,8 @@ class Scope:
     """The instant, if any, up to which the use of a subscription's grants is known without its records."""
     ended_since: Callable[[Subscription], int] | None = None
     """Subscriptions and pools that ended before the span are rated too, if they lasted past this."""
+    accounts: Container[str] | None = None
+    """Whose records are wanted, if not everyone's. A moved line's others only use up its allowances."""
 
 
 class Segments:
@@ -139,14 +142,14 @@ class Segments:
         treatment = self.scope.treatment(latest)
         since = start
         grants: list[_Levelled] = []
-        # A line that has left still counts for what it took from a pool that is alive.
         if treatment != "ignore" and (
-            latest.end >= self._pools_of(subscription, start, end).since
-            or (self.scope.ended_since and latest.end > self.scope.ended_since(latest))
+            reached := self._shared.get(latest) or self._reach(latest, start, end, treatment)
         ):
-            grants, since = reached = self._shared.get(latest) or self._reach(latest, start, end, treatment)
+            grants, since = reached
             if latest is not subscription:
                 self._shared[latest] = reached
+            if treatment == "rate":
+                grants = grants + self._pools_of(subscription, start, end).levelled
             self.since = min(self.since, since)
         edges = {since, start, end, own_start, own_end}
         first, last = max(min(edges), subscription.start), min(max(edges), subscription.end)
@@ -156,9 +159,10 @@ class Segments:
             edges |= subscription.changes(first)
             for _, grant, _ in grants:
                 edges.update((grant.start, grant.end))
+        is_wanted = self.scope.accounts is None or subscription.account in self.scope.accounts
         for low, high in pairwise([first, *sorted([edge for edge in edges if first < edge < last]), last]):
             is_outside = treatment == "ignore" or low < since or low >= end
-            phase = _OUTSIDE if is_outside else _BEFORE if low < start else _WITHIN
+            phase = _OUTSIDE if is_outside else _BEFORE if low < start or not is_wanted else _WITHIN
             if is_outside or treatment == "forward":
                 self.segments.append(Segment(order_group, low, high, phase, subscription.account))
                 continue
@@ -181,15 +185,25 @@ class Segments:
                 )
             )
 
-    def _reach(self, subscription: Subscription, start: int, end: int, treatment: Treatment) -> _Grants:
-        """The subscription's grants and its account's pools, and how far back its usage matters."""
-        pools, since = self._pools_of(subscription, start, end)
+    def _reach(
+        self, subscription: Subscription, start: int, end: int, treatment: Treatment
+    ) -> _Grants | None:
+        """The grants of the subscription's lineage, and how far back its usage matters. None if none does."""
+        since = self._pools_of(subscription, start, end).since
+        is_needed = bool(self.scope.ended_since and subscription.end > self.scope.ended_since(subscription))
+        lineage = subscription.lineage()
+        for holder in lineage:
+            # A line that has left still counts for what it took from a pool that is alive.
+            if holder.end >= (pooled_since := self._pools_of(holder, start, end).since):
+                since, is_needed = min(since, pooled_since), True
+        if not is_needed:
+            return None
         if self.scope.resumes_at and (known := self.scope.resumes_at(subscription)) is not None:
             own, since = grants_between(subscription, known, end) if treatment == "rate" else [], known
         else:
             if self.scope.reaches_back:
                 since = min(since, self.scope.reaches_back(subscription))
-            for holder in subscription.lineage():
+            for holder in lineage:
                 since = min(since, unbilled_since(holder, start))
             own, since = grants_shaping(subscription, since, end)
             if since < start and not self.scope.reaches_back:
@@ -197,7 +211,7 @@ class Segments:
         if treatment == "forward":
             return _Grants([], since)
         self.subscription_grants[subscription] = range(len(self.grants), len(self.grants) + len(own))
-        return _Grants(self._register(own) + pools, since)
+        return _Grants(self._register(own), since)
 
     def _pools_of(self, subscription: Subscription, start: int, end: int) -> _Grants:
         if not self.scope.uses_pools or not subscription.parent or not subscription.parent.instances:

@@ -47,6 +47,8 @@ def days_term(whole: int, price: Amount | Working) -> Working:
 
 def _quota_used(worksheet: Worksheet, due: DueFee, lines: Sequence[Line]) -> dict[Line, Fraction]:
     """The share that each line has used of the allowance that came with the fee."""
+    if due.instance.moves_on and due.instance.end < worksheet.end:
+        return {}  # The next account goes on with the allowance, and pays for its own days.
     grants = grants_shaping(due.subscription, worksheet.start, worksheet.end)[0]
     quota = next(
         (g for g in grants if g.product == due.instance.product and g.start == due.at and g.size), None

@@ -1,7 +1,7 @@
 """Finds the lines of a closed period that the changes since its last calculation can reach."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 
 from tasador.lines.extracts.ties import Parties, Ties, find_ties
 from tasador.model.account import Account
@@ -9,6 +9,7 @@ from tasador.model.ledger.close import Accounts
 from tasador.model.ledger.patches import LineResults
 from tasador.model.period import Period
 from tasador.model.records.tables import AMOUNT_ACTIONS
+from tasador.rating.moved_lines import moved_with_pools
 from tasador.rating.records.sims import NAMES_IMSI, ORDERED_IMSIS
 from tasador.rating.shard import has_pooled_allowance, may_roll_over
 from tasador.sql.database import parquet_scan
@@ -133,19 +134,31 @@ class PatchScope:
         """Returns `accounts` with all that ever had one of the lines, and their affiliates.
 
         Records with a pool or with rollover are rated when their account is settled, so such an account
-        brings all its lines, and with them any other accounts that they have had.
+        brings all its lines, and with them any other accounts that they have had. A line that was moved
+        to or from an account with a pool is rated at settlement in its other accounts too, so they bring it.
         """
         index, seen = self._session.subscription_index, set[str]()
         with_own_orders = self._accounts(f"{self.orders} where line is null")
 
-        def waits(account: str) -> bool:
-            is_pooled = account in with_own_orders and has_pooled_allowance(index, self._period, account)
-            return is_pooled or may_roll_over(index, account)
+        @cache
+        def is_pooled(account: str) -> bool:
+            return account in with_own_orders and has_pooled_allowance(index, self._period, account)
 
+        moved = self._db.load(
+            "moved_with_pools",
+            {"line": "varchar", "account": "varchar"},
+            (
+                (line, account)
+                for line, owners in moved_with_pools(self._db, self.orders.name, is_pooled).items()
+                for account in owners
+            ),
+        )
         while True:
             owners = self._accounts(f"{self.orders} semi join {self.lines} using (line)")
             accounts = self._with_affiliates(accounts | owners)
-            if not self._add_lines_of(set(filter(waits, accounts - seen))):
+            new = accounts - seen
+            added = self._add_lines_of({one for one in new if is_pooled(one) or may_roll_over(index, one)})
+            if not added + self._add_lines_of(new, moved):
                 return accounts
             seen = accounts
 
@@ -157,11 +170,11 @@ class PatchScope:
             if _terms(before, then.tariffs) != _terms(now, inputs.snapshot.tariffs):
                 yield account
 
-    def _add_lines_of(self, accounts: Collection[str]) -> int:
+    def _add_lines_of(self, accounts: Collection[str], among: Relation | None = None) -> int:
         if not accounts:
             return 0
         whole = self._db.load("whole_accounts", {"account": "varchar"}, ([account] for account in accounts))
-        return self._add(f"select line from {self.orders} semi join {whole} using (account)")
+        return self._add(f"select line from {among or self.orders} semi join {whole} using (account)")
 
     def _add(self, lines_sql: str) -> int:
         """Adds the lines that a query selects, and counts those that are new."""

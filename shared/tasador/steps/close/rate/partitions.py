@@ -6,6 +6,7 @@ from pathlib import Path
 from tasador.lines.subscription_index import SubscriptionIndex
 from tasador.model.ledger.manifest import Index
 from tasador.model.records.shards import Shard
+from tasador.rating.shard import POOLED
 from tasador.sql.database import parquet_scan, quoted
 
 PARTITION_BYTES = 512 * 2**20
@@ -32,7 +33,9 @@ def cut(
         {"account": "varchar", "in_partition": "integer"},
         ((account, number % partitions) for number, batch in enumerate(index.batches) for account in batch),
     )
-    key = "account" if "account" in db.connection.sql(f"from {rows}").columns else "line"
+    # Each account that has had a moved line needs all its unrated records, since they share its allowances.
+    is_by_account = path.name != POOLED and "account" in db.connection.sql(f"from {rows}").columns
+    key = "account" if is_by_account else "line"
     if key == "line":
         db.run(
             f"""create or replace table partitions as
