@@ -143,6 +143,18 @@ def test_a_line_that_moves_leaves_its_charges_behind(world):
     assert_as_recalculated(world)
 
 
+def test_a_line_that_moves_with_its_limit_draws_on_the_new_accounts_pool(world):
+    world.write("accounts.csv", "account,name,tariff,group\nA,One,quotas,\nB,Two,quotas,\n")
+    world.order((0, LINE, "activate", "mixed", "spend_limit=10"))
+    orders = f"{START},B,,add,pool\n{START + DAY},B,{LINE},move,\n"
+    world._ingest("orders", f"at,account,line,action,product\n{orders}")
+    world.use(call(HOUR, 1), call(DAY + HOUR, 34))
+    world.meter(2 * DAY)
+    # One of the line's own 2 minutes is left, and the pool has 30.
+    assert (charges(world), world.state(LINE).state, world.state(LINE).spend.estimated) == (3, "active", ())
+    assert_as_recalculated(world)
+
+
 def test_a_crash_before_the_account_is_added_up_loses_nothing(world, monkeypatch):
     world.order((0, LINE, "activate", "plain"), (0, "", "set", "", "spend_limit=10"))
     world.use(call(2 * DAY, 10))

@@ -16,7 +16,7 @@ from tasador.sql.relation import Relation
 from tasador.tariff.language.products import Product
 from tasador.tariff.tariff import Tariff
 
-RULES = 1
+RULES = 2
 """Raise it with any change to what an extract holds, so that the stored ones are made again."""
 
 ACCOUNT = "'account ' || account"
@@ -66,9 +66,7 @@ def find_ties(db: Database, files: Sequence[Path], withdrawn: Collection[str], p
     products = _tying_products(db, typed, parties.tariffs.values())
     tying = db.table("tying_orders", f"from {orders} join {products} using (product)")
     pools = db.view("tied_pools", f"select account from {tying} where line is null and gives_grants")
-    limited = db.table(
-        "tied_limits", f"select account, line from {orders} where {parties.has_limits} and {_HAS_LIMIT}"
-    )
+    limited = db.table("tied_limits", f"from ({limits_sql(orders.name)}) where {parties.has_limits}")
     account_ties = db.table(
         "account_ties",
         f"""select account, {_EVERY_LINE} as tie from {tying} where shares or (line is null and counts_lines)
@@ -98,6 +96,13 @@ def find_ties(db: Database, files: Sequence[Path], withdrawn: Collection[str], p
     context = db.table("account_context", f"from {orders} where line is null union all by name from {first}")
     named = db.view("tie_names", f"select distinct {_NAME} as tie, name from {names}")
     return Ties(orders, needs, members, named, context)
+
+
+def limits_sql(orders: str) -> str:
+    """A query for the account and line of each order that sets a spend limit, or moves a line with one."""
+    return f"""select account, line from {orders}
+               where {_HAS_LIMIT}
+                  or (action = 'move' and line in (select line from {orders} where {_HAS_LIMIT}))"""
 
 
 def _rates_by_peer(tariff: Tariff) -> bool:

@@ -26,7 +26,7 @@ from tasador.rating.state.limits import (
     under_account,
 )
 from tasador.rating.state.model import LineState, Spend
-from tasador.rating.state.spending import Spending
+from tasador.rating.state.spending import Spending, has_pool
 from tasador.rating.strays import IS_STRAY, STRAY_REASON
 from tasador.sql.database import Database
 from tasador.sql.relation import Relation
@@ -117,7 +117,13 @@ def pooled_spends(
     rating = rate_states(
         subscription_index, usage(), together, at, EVERY_LINE, None, daily_alert, uses_pools=True
     )
-    return {line: state.spend for line, state in rating.states.items() if state.spend}
+    spends = {line: state.spend for line, state in rating.states.items() if state.spend}
+    for line, spend in spends.items():
+        # A line may have gone on to an account whose other lines were not rated with it.
+        held = rating.subscriptions[line]
+        if held.account not in accounts and has_pool(held.parent, period_start(held, at), at + 1):
+            spends[line] = spend.model_copy(update={"estimated": tuple(sorted({*spend.estimated, "pool"}))})
+    return spends
 
 
 @step("line_states")

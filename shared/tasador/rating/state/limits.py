@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
+from tasador.lines.extracts.ties import limits_sql
 from tasador.lines.orders import SPEND_LIMIT
 from tasador.lines.spend_limits import limit_of
 from tasador.lines.subscription_index import SubscriptionIndex
@@ -44,13 +45,12 @@ def limited_accounts(subscription_index: SubscriptionIndex, at: int) -> dict[str
 
 
 def pooled_accounts(subscription_index: SubscriptionIndex, at: int) -> list[str]:
-    """The accounts that have a pool in the period, and a spend limit in some order of theirs.
+    """The accounts that have a pool in the period, and a spend limit of their own or on some line.
 
     A line's charges there depend on what the other lines took, so all have to be rated together.
     """
     named = subscription_index.db.rows(
-        f"""select distinct account from {subscription_index.orders.name}
-            where contains(params, '{SPEND_LIMIT}=') order by account"""
+        f"select distinct account from ({limits_sql(subscription_index.orders.name)}) order by account"
     )
     timelines = (subscription_index.find_account(account) for (account,) in named)
     holders = (timeline.subscription for timeline in timelines if timeline)
