@@ -5,6 +5,7 @@ import pytest
 
 import tasador
 from tasador.errors import Refusal
+from tasador.lines import subscription_index
 from tasador.model.period import Period
 from tasador.steps.close.patching import planning
 from tasador.steps.verify import verify_books
@@ -166,3 +167,15 @@ def test_verify_finds_a_patch_that_left_a_line_out(tmp_path, monkeypatch):
         faulty.setattr(planning.PatchScope, "_add_changed_usage", lambda scope: None)
         books.close("2025-02")
     assert "2025-02: a recalculation gives another result for A" in verify_books(books.store).faults
+
+
+def test_a_line_is_followed_once_for_all_the_periods_in_which_its_orders_are_the_same(tmp_path, monkeypatch):
+    books = closed_january(tmp_path, FLAT, f"2025-02-15T00:00:00,A,{LINE_C},deactivate,,")
+    books.usage(call("late", "01-12", 30))
+    followed, follow = [], subscription_index.follow_line
+    monkeypatch.setattr(
+        subscription_index, "follow_line", lambda *given: followed.append(1) or follow(*given)
+    )
+    books.commit("2025-02")
+    # LINE_C, which ends in February, is followed for each period. It pays for 15 of that month's 28 days.
+    assert (len(followed), books.nets("2025-02", "A")) == (4, ["18.36"])
