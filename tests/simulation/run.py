@@ -21,6 +21,7 @@ RIVAL_EVERY = 5
 BETWEEN_EVERY = 7
 """One seed in so many tells the story of documents between closes."""
 SHORT_BUDGET_EVERY = 7
+LARGE_EVERY = 6
 QUOTA_STEPS = (None, None, None, "10%", "100%")
 
 
@@ -33,6 +34,7 @@ def simulate(seed):
             without_property_locks(),
             mock.patch("tasador.storage.backends.bucket._CONFLICT_PAUSE_S", 0),
             mock.patch("functions.compact.compact", partial(compact, fewest_parts=2)),
+            _as_if_large() if seed % LARGE_EVERY == LARGE_EVERY - 1 else nullcontext(),
             _short_budget() if seed % SHORT_BUDGET_EVERY == 0 else nullcontext(),
         ):
             world = World(cloud, seed)
@@ -54,6 +56,17 @@ def _short_budget():
     with (
         mock.patch("functions.meter.meter_shard", partial(meter_shard, budget_s=0)),
         mock.patch("tasador.steps.meter.shard.LINES_PER_BATCH", 2),
+    ):
+        yield
+
+
+@contextmanager
+def _as_if_large():
+    """A close has several shards and batches, and every task reads an extract of the orders."""
+    with (
+        mock.patch("tasador.lines.extracts.cutting.FEWEST_ROWS", 0),
+        mock.patch("tasador.steps.calculation.LINES_PER_TASK", 4),
+        mock.patch("tasador.steps.close.plan.batches.ACCOUNTS_PER_BATCH", 2),
     ):
         yield
 

@@ -91,19 +91,22 @@ class SubscriptionIndex:
         self, table: str, horizon: int, account: str | None = None
     ) -> Iterator[tuple[int, Timeline, list[str]]]:
         """Each order group that `group_lines` left in `table`, with its timeline and its lines."""
-        if horizon != self._horizon:
-            self._horizon, self._timelines = horizon, {}
+        if horizon != self._horizon and len(self._timelines) >= TIMELINES_KEPT:
+            self._timelines = {key: one for key, one in self._timelines.items() if horizon in one.horizons}
+        self._horizon = horizon
         known, linked = self._timelines, self._linked
         for order_group, history, lines in self.orders.order_groups(table, account):
             key = f"{lines[0]} {history}" if lines[0] in linked else history
-            timeline = known.get(key) or self._follow(lines[0], parse_history(history), horizon)
+            if (timeline := known.get(key)) and horizon not in timeline.horizons:
+                timeline = known.get(key := f"{horizon} {key}")
+            timeline = timeline or self._follow(lines[0], parse_history(history), horizon)
             if len(known) < TIMELINES_KEPT:
                 known[key] = timeline
             yield order_group, timeline, lines
 
     def learn_from(self, other: "SubscriptionIndex") -> None:
         """Reuses the timelines of another index, which must have the same orders and accounts."""
-        if (other._horizon, other.tariffs) == (self._horizon, self.tariffs):
+        if other.tariffs == self.tariffs:
             room = TIMELINES_KEPT - len(self._timelines)
             self._timelines.update(islice(other._timelines.items(), room))
 

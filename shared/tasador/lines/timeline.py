@@ -229,6 +229,8 @@ class Timeline:
     """Set when some of its orders were passed over, because their account cannot be billed."""
     migrated_to: set[str] = field(default_factory=set)
     """The lines that took committed units from this one."""
+    horizons: range = range(0)
+    """The horizons for which it is the same."""
 
     def add(self, subscription: Subscription) -> None:
         """Appends a subscription, linked to the one that it follows within a period."""

@@ -66,6 +66,7 @@ class _Walk:
         """Each order by its time, by whether it follows a deactivation of that time, and by its place."""
 
     def run(self, horizon: int) -> Timeline:
+        at = -FOREVER
         while self.queue and self.queue[0][0] < horizon:
             at, follows, place, order = heapq.heappop(self.queue)
             try:
@@ -89,8 +90,11 @@ class _Walk:
                     self._apply(account, timed)
             except NotAllowed as refusal:
                 self.timeline.verdicts.append(OrderVerdict(timed, True, str(refusal)))
-        if self.builder:
+        if self.builder and self.builder.cycle:
             self.builder.advance(horizon - 1)
+            self.timeline.horizons = range(horizon, horizon + 1)
+        else:
+            self.timeline.horizons = range(at + 1, (self.queue[0][0] if self.queue else FOREVER) + 1)
         return self.timeline
 
     def _queue_after_leaving(self, activation: Order) -> bool:
