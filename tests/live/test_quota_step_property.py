@@ -16,6 +16,8 @@ STEPS = 12
 class Trickle(Traffic):
     """Small records at every step, so that most items lag when a late file, an order or a limit comes."""
 
+    steps_done = 0
+
     def step(self):
         self.before, self.clock = self.clock, self.clock + self.random.choice([60, HOUR, 5 * HOUR, DAY])
         self.world.use(
@@ -33,7 +35,10 @@ class Trickle(Traffic):
                 for line in LINES
             )
         )
-        events = [self.usage, self.radius, self.orders, self.conflicts, self.again, self.withdraw, self.limit]
+        events = [self.usage, self.radius, self.orders, self.conflicts, self.again, self.withdraw]
+        # Not from the start, because no item lags under an account's limit.
+        events += [self.limit] * 2 * (self.steps_done >= STEPS // 2)
+        self.steps_done += 1
         self.random.choice(events)()
 
     def limit(self):
