@@ -5,10 +5,10 @@ from copy import deepcopy
 
 import pytest
 
-from tasador.steps.meter import rebuild, setup
+from tasador.steps.meter import meter_shard, rebuild, setup
 from tasador.steps.meter import shard as meter
 from tests.live.memory import MemoryLive
-from tests.live.world import DAY, HOUR, TARIFF, World
+from tests.live.world import DAY, HOUR, START, TARIFF, World
 
 LINE, OTHER = "525500000001", "525500000002"
 
@@ -162,6 +162,19 @@ def test_cycles_renew_after_the_number_of_shards_changes(world):
         world.meter()
     assert world.meter(7 * DAY).lines == 2
     assert {state.cycle_start for state in world.live_states().values()} == {world.now}
+
+
+def test_a_line_that_falls_due_in_its_old_shard_keeps_its_usage(tmp_path):
+    world, lines = World(tmp_path), [str(525500000000 + n) for n in range(4)]
+    world.order(*((0, line, "activate", "daily") for line in lines))
+    world.order(*((2 * HOUR, line, "suspend") for line in lines))
+    world.use(*(data(60, 300, line) for line in lines))
+    world.meter(HOUR)
+    world.set_shards(4)
+    # An edited tariff voids the checkpoints, so the stored usage is read.
+    world.write("tariffs/quotas/tariff.yaml", TARIFF + "# Edited.\n")
+    meter_shard(world.store, world.live, 0, START + 3 * HOUR)
+    assert [(world.state(line).state, used(world, line)) for line in lines] == [("suspended", 300)] * 4
 
 
 def test_a_call_out_of_time_stops_and_the_next_goes_on(world, monkeypatch):

@@ -29,7 +29,8 @@ class Pass:
         """Goes on with the cursor's pass, or else starts the next, which may have no entries."""
         self._store, self._setup, self._db = store, setup, db
         self.shard = Shard(cursor.shard, cursor.of)
-        self._has_guests = False
+        self.usage_shard = self.shard
+        """The lines whose stored usage is read. It widens when lines of other shards are admitted."""
         if cursor.target > cursor.position or cursor.after or cursor.rebuilds:
             self._entries = list(journal.entries(store, cursor.position, cursor.target))
         else:
@@ -48,10 +49,10 @@ class Pass:
         return LocalParts(self._file_index, self._db.scratch)
 
     def admit(self, lines: Iterable[str]) -> None:
-        """Gets these lines' orders too. After a change of `shards`, a line may be due in its old one."""
+        """Gets these lines' orders and usage too. Once `shards` changes, one may be due in its old shard."""
         guests = (line for line in lines if not (self.shard.holds(line) or line.startswith(ACCOUNT_PREFIX)))
-        if not self._has_guests and any(guests):
-            self._has_guests = True
+        if self.usage_shard != EVERY_LINE and any(guests):
+            self.usage_shard = EVERY_LINE
             self._order_files = self._fetch(self.cursor.order_parts)
             vars(self).pop("subscription_index", None)
 

@@ -171,7 +171,7 @@ class Meter:
         evaluation = Evaluation(
             inputs.subscription_index,
             self._setup.terms,
-            inputs.shard,
+            inputs.usage_shard,
             lambda: inputs.stored_usage,
             fresh,
             self._now,
