@@ -12,7 +12,8 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -rf
 LONG_TESTS := tests/acceptance tests/packaging tests/simulation tests/inquiry/test_demo.py \
 	tests/ledger/storage/test_crashes.py tests/ledger/test_properties.py tests/live/test_property.py \
 	tests/live/test_quota_step_property.py \
-	tests/rating/test_running_totals.py tests/timing/test_rollover.py
+	tests/rating/test_running_totals.py tests/timing/test_rollover.py tests/ledger/patching/test_property.py \
+	tests/ledger/patching/test_ties.py tests/orders/test_moved_allowances.py
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export CDK_DISABLE_CLI_TELEMETRY := true
 

@@ -16,7 +16,8 @@ RELEASED = Path(__file__).parent / "released"
 
 def build(root):
     """Leaves a credit to spend, a parked account, a withdrawn file, merged parts, a payment,
-    an accepted doubt and a reissued invoice. Format 1 has none of the last three.
+    an accepted doubt and a reissued invoice. Format 1 has none of the last three. From format 3 on,
+    January is patched.
     """
     books = Books(root, accounts="A B C")
     books.write("tariffs/own/tariff.yaml", FLAT.replace("price: 10}", "price: ten}"))
