@@ -28,6 +28,10 @@ CYCLES = tariff("""
         kind: one_off
         level: account
         allowances: [{match: {service: sms}, quantity: 2 events, months: 6}]
+      shared:
+        kind: addon
+        level: account
+        allowances: [{match: {service: sms}, quantity: 3 events}]
 """)
 
 
@@ -49,6 +53,23 @@ def test_a_cycle_total_is_billed_once_however_the_cycle_ends():
     )
     assert amounts(march, "changed", "left", "added", "ended") == [0, 0, 0, 1]
     assert amounts(april, "changed", "left", "added", "ended") == [1, 1, 1, 0]
+
+
+def test_a_cycle_total_leaves_out_what_the_pool_of_the_month_before_covered():
+    orders = """
+        2025-03-20,stays,1,activate,bulk,
+        2025-03-01,stays,2,activate,flat,
+        2025-03-01,stays,,add,shared,
+        2025-03-20,ends,3,activate,bulk,
+        2025-03-01,ends,,add,shared,
+        2025-03-30,ends,,remove,shared,
+        """
+    sent = [("2", "03-05"), *[("1", "03-25")] * 4, *[("1", "04-05")] * 4, *[("3", "03-25")] * 4]
+    usage = "".join(f"{line},sms,2025-{day}T10:{n:02}\n" for n, (line, day) in enumerate(sent))
+    march, april = bills(CYCLES, ["2025-03", "2025-04"], orders, "line,service,started_at\n" + usage)
+    assert amounts(march, "stays", "ends") == [0, 0]
+    # Line 1 finds two free messages left in March, and three in April. Line 3 finds three in March.
+    assert amounts(april, "stays", "ends") == [2 + 1, 1]
 
 
 def test_a_change_at_the_instant_of_a_renewal_pays_for_one_cycle():

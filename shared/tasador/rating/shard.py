@@ -7,7 +7,6 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from tasador.lines.grants import grants_shaping
 from tasador.lines.rollover import rolling_products, rolls_since
 from tasador.lines.subscription_index import SubscriptionIndex
 from tasador.lines.timeline import Subscription
@@ -17,6 +16,7 @@ from tasador.model.period import Period
 from tasador.model.records.shards import Shard
 from tasador.rating.allowances.rollover import Rollover, resumes_at
 from tasador.rating.guiding.holders import holders_in
+from tasador.rating.guiding.lookback import pools_shaping
 from tasador.rating.guiding.segments import Phase, Scope, Treatment, cut_segments
 from tasador.rating.output.counts import COPIES, OUTCOMES, count_shard, outcomes_by_line
 from tasador.rating.output.doubts import conflict_doubts, leg_doubts, write_doubts
@@ -183,7 +183,7 @@ def has_pooled_allowance(subscription_index: SubscriptionIndex, period: Period, 
     if timeline is None or not timeline.subscription.instances:
         return False
     zone = timeline.subscription.tariff.timezone
-    grants, _ = grants_shaping(timeline.subscription, period.start(zone), period.end(zone))
+    grants, _ = pools_shaping(timeline.subscription, period.start(zone), period.end(zone))
     return bool(grants)
 
 

@@ -1,14 +1,14 @@
 """Which of the subscriptions that share a line's allowances bear on a period, and how far back."""
 
-from tasador.lines.grants import grants_shaping
 from tasador.lines.timeline import Subscription
 from tasador.model.period import Period
+from tasador.rating.guiding.lookback import pools_shaping
 
 
 def pool_since(subscription: Subscription, start: int) -> int:
     """From when usage decides what the account's pools have left at `start`."""
     account = subscription.parent
-    return grants_shaping(account, start, start + 1)[1] if account and account.instances else start
+    return pools_shaping(account, start, start + 1)[1] if account and account.instances else start
 
 
 def holders_in(period: Period, latest: Subscription) -> list[Subscription]:

@@ -2,8 +2,9 @@
 
 from functools import lru_cache
 
+from tasador.lines.grants import Grant, grants_shaping
 from tasador.lines.timeline import Subscription
-from tasador.model.period import Period, local_day, midnight
+from tasador.model.period import DAY_S, Period, local_day, midnight
 from tasador.tariff.tariff import Tariff
 
 
@@ -16,6 +17,15 @@ def unbilled_since(subscription: Subscription, start: int) -> int:
     instances = [*subscription.instances, *(subscription.parent.instances if subscription.parent else ())]
     waiting = _totalled_by_cycle(subscription.tariff)
     return since if any(h.product in waiting and h.touches(since, start) for h in instances) else start
+
+
+def pools_shaping(account: Subscription, start: int, end: int) -> tuple[list[Grant], int]:
+    """The account's grants on which a bill from `start` to `end` depends, and from when their use matters.
+
+    A cycle's total may hold usage from before `start`, of which the pools of that time covered some.
+    """
+    grants, _ = grants_shaping(account, start - _longest_total_s(account.tariff), end)
+    return grants, min([start, *(grant.start for grant in grants)])
 
 
 def sessions_since(subscription: Subscription, at: int) -> int:
@@ -36,6 +46,14 @@ def _totalled_by_cycle(tariff: Tariff) -> set[str]:
         for key, product in version.products.items()
         if any(rate.total == "cycle" for sheet in product.sheets for rate in version.sheets[sheet])
     }
+
+
+@lru_cache(maxsize=16)
+def _longest_total_s(tariff: Tariff) -> int:
+    """More than any cycle lasts, if some rate is totalled by cycle."""
+    cycles = (p.cycle for version in tariff.versions for p in version.products.values() if p.cycle)
+    days = max((cycle.days or 31 * (cycle.months or 1) for cycle in cycles), default=0)
+    return (days + 1) * DAY_S if days and _totalled_by_cycle(tariff) else 0
 
 
 @lru_cache(maxsize=16)

@@ -14,7 +14,7 @@ from tasador.lines.grants import Grant, grants_between, grants_shaping
 from tasador.lines.subscription_index import Span, SubscriptionIndex
 from tasador.lines.timeline import Subscription, Timeline
 from tasador.rating.guiding.destinations import destinations_of
-from tasador.rating.guiding.lookback import sessions_since, unbilled_since
+from tasador.rating.guiding.lookback import pools_shaping, sessions_since, unbilled_since
 from tasador.rating.guiding.profiles import Profile, rating_params
 from tasador.rating.numbered import Numbered
 from tasador.sql.relation import Relation
@@ -219,7 +219,7 @@ class Segments:
         if subscription.account not in self._pools:
             if self.scope.ended_since:
                 start = min(start, self.scope.ended_since(subscription))
-            grants, since = grants_shaping(subscription.parent, start, end)
+            grants, since = pools_shaping(subscription.parent, start, end)
             self._pools[subscription.account] = _Grants(self._register(grants), since)
         return self._pools[subscription.account]
 
