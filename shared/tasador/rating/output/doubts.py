@@ -97,5 +97,6 @@ def conflict_doubts(period: Period, conflicts: Path) -> Iterator[Cases]:
             from {parquet_scan([conflicts])} group by conflict, line, started_at""",
         "conflicting_copies",
         f"records of {period} came more than once with different quantities, and the smallest is billed",
-        "If the larger is right, `tasador withdraw` the file with the smaller.",
+        "If the larger is right, `tasador withdraw` each file with the smaller, as `suspense` lists them, "
+        "and upload it again without that row.",
     )
