@@ -44,3 +44,24 @@ def test_schedule_writes_the_previews_documents_and_issues_only_when_told():
         assert drafted["summary"]["period"] == "2025-04"
         assert len(keys(cloud, "ledger/closes/")) == 1
         assert cloud.close(period="2025-03", draft=True)["error"] == "Refusal"
+
+
+def test_the_notice_lists_cautions_and_its_input_issues_what_was_drafted():
+    with deployed(monthly_close="draft") as cloud:
+        set_up(cloud.store)
+        cloud.store.put("settings.yaml", b"timezone: America/Mexico_City\nshards: 1\n")
+        cloud.upload("inbox/orders/a.csv", ORDERS)
+        cloud.upload("inbox/cdr/a.csv", usage((PER_MB_LINE, "2025-03-15T10:00", 10)))
+        cloud.now = instant("2025-05-03T06:00")
+        request = {"period": "2025-04", "bill_from": "2025-03", "despite": ["no_usage"], "back": 0}
+        assert cloud.close(draft=True, **request)["status"] == "SUCCEEDED"
+        [notification] = cloud.notifications()
+        notice = notification["Message"].splitlines()
+        assert any(line.startswith("Check no_issuer: ") for line in notice)
+        assert json.loads(notice[-1]) == request
+
+        assert cloud.close(**json.loads(notice[-1]))["status"] == "SUCCEEDED"
+        folder = notice[0].rpartition(f"{cloud.location}/")[2]
+        # March's 10 MB at 0.20.
+        for key in (f"{folder}B/invoice.json", "documents/2025-04/B/invoice.json"):
+            assert json.loads(cloud.store.get(key))["net"] == "2.00"
