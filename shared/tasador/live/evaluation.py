@@ -57,7 +57,7 @@ class Evaluation:
         self._daily_alert, self._pooled = daily_alert, pooled
         self._subscription_index, self._db = subscription_index, subscription_index.db
         self._terms, self._shard, self._stored, self._fresh, self._at = terms, shard, stored, fresh, at
-        self._reach = cache(partial(reach, at=at))
+        self._reach = cache(partial(reach, at=at, has_alert=daily_alert is not None))
 
     def outcomes(self, lines: Collection[str], checkpoints: Mapping[str, Checkpoint]) -> dict[str, Outcome]:
         """An outcome for each of the lines, whether or not it is activated."""

@@ -42,7 +42,7 @@ class SpentPart(NamedTuple):
     """Some of a line's usage in a period, summed up as far as its price allows."""
 
     hour: int
-    """The start of its hour, or 0 where that does not matter."""
+    """The start of its hour within its period, or of the period for older hours. 0 with no alert."""
     account: str
     version: str
     rule: str
@@ -60,7 +60,7 @@ class Surge(NamedTuple):
 
 
 class Spent(NamedTuple):
-    """What a line's records before `until` add to the charges of the period."""
+    """What a line's records before `until` add to the period's charges, and to those of the last 24 hours."""
 
     until: int
     parts: tuple[SpentPart, ...] = ()

@@ -12,7 +12,7 @@ from tasador.model.period import FOREVER
 from tasador.model.records.shards import EVERY_LINE, Shard
 from tasador.rating.guiding.segments import Scope, cut_segments
 from tasador.rating.pipeline import Rating, rate_lines
-from tasador.rating.reach import bindings, period_start, reach
+from tasador.rating.reach import bindings, charged_since, period_start, reach
 from tasador.rating.records.accepted import Reading, read_accepted
 from tasador.rating.records.carried import Carried, Stray, Use
 from tasador.rating.records.sims import by_line
@@ -150,14 +150,15 @@ def rate_states(
     for line, subscription in subscriptions.items():
         if carried and rolls_since(subscription) is not None:
             resumed[subscription] = min(resumed.get(subscription, at), carried.starts[line])
+    has_alert = daily_alert is not None
     scope = Scope(
         _Instant(at),
         asked,
         lambda _: "rate",
         uses_pools=uses_pools,
-        reaches_back=lambda subscription: reach(subscription, at).records,
+        reaches_back=lambda subscription: reach(subscription, at, has_alert).records,
         resumes_at=resumed.get,
-        ended_since=lambda subscription: period_start(subscription, at),
+        ended_since=lambda subscription: charged_since(subscription, at, has_alert),
     )
     segments = cut_segments(subscription_index, scope)
     if carried:

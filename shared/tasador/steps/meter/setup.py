@@ -47,7 +47,8 @@ class _SourcesChanged(Exception):
 
 def load_setup(store: Store) -> Setup:
     settings = load_settings(store)
-    alert = "" if settings.daily_spend_alert is None else f" {settings.daily_spend_alert}"
+    # The words void the checkpoints of an alert that counted within one period.
+    alert = "" if settings.daily_spend_alert is None else f" {settings.daily_spend_alert} across periods"
     while True:
         with suppress(_SourcesChanged):
             return Setup(settings, *_read_accounts(store, _sources(store), EDITION, alert))

@@ -10,11 +10,12 @@ from tasador.lines.orders import SPEND_LIMIT
 from tasador.live.view import local_time, money
 from tasador.model.base import Frozen
 from tasador.model.ledger.journal import Receipt
-from tasador.model.period import FOREVER, Period
+from tasador.model.period import DAY_S, FOREVER, Period
 from tasador.model.records.shards import EVERY_LINE
 from tasador.model.status import SpendAlert
 from tasador.rating.state.at_instant import states_with_accounts
 from tasador.rating.state.model import Spend
+from tasador.rating.state.spending import HOUR_S
 from tasador.sql.database import open_database
 from tasador.steps.cache.reuse import reused
 from tasador.steps.inputs import RatingSession, load_inputs, load_settings, open_session
@@ -49,10 +50,12 @@ def spend_alerts(
     parts = file_index.usage_parts(EVERY_LINE, -FOREVER, now + 1)
     if receipts is not None and not any(receipt.kind == "orders" for receipt in receipts):
         parts = [part for receipt in receipts for part in receipt.parts if part.first_at <= now]
+    # A late file of a period's last day bears on the first 24 hours of the next.
+    after = DAY_S if receipts is not None and settings.daily_spend_alert is not None else 0
     last, zone = Ledger(store).last(), settings.timezone
     with open_session(load_inputs(store)) as session:
         zones = {zone, *(tariff.timezone for tariff in session.inputs.tariffs.values())}
-        periods = _periods({(part.first_at, min(part.last_at, now)) for part in parts}, zones)
+        periods = _periods({(part.first_at, min(part.last_at + after, now)) for part in parts}, zones)
         still_open = [period for period in periods if last is None or str(period) > last.period]
         alerts_of = _reused_alerts if use_cache else _alerts
         return [alert for one in still_open[-PERIODS_CHECKED:] for alert in alerts_of(session, one, now)]
@@ -118,6 +121,7 @@ def _of_spend(
     )
     if spend.thresholds:
         yield reached
-    if spend.surge is not None:
+    # One that ended in the period before is listed under that period.
+    if spend.surge is not None and (spend.surge_at or 0) + HOUR_S > period.start(zone):
         surge = {"charges": money(spend.surge), "limit": alert, "at": local_time(spend.surge_at, zone)}
         yield reached.model_copy(update={"type": "spend_24h", **surge})
