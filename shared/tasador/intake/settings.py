@@ -1,5 +1,6 @@
 """Reads settings.yaml. Each error gives its line and its cause."""
 
+import re
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,10 +16,14 @@ from tasador.model.settings import NumberFormat, Series, Settings
 
 SETTINGS_KEY = "settings.yaml"
 _BLOCKS: dict[object, type[BaseModel]] = {"feeds": Feed, "series": Series, "pdf": PdfSettings}
+_DECIMALS_OR_THOUSANDS = r"\+?[1-9][0-9]{0,2}[.,][0-9]{3}"
 
 
-def read_settings(content: bytes) -> Settings:
+def read_settings(content: bytes, is_snapshot: bool = False) -> Settings:
+    """With `is_snapshot`, an ambiguous amount is let pass, since a close's settings cannot be mended."""
     tree = read_yaml(SETTINGS_KEY, decode(SETTINGS_KEY, content))
+    if not is_snapshot:
+        _check_amount(tree, "daily_spend_alert")
     try:
         return Settings.model_validate(_plain(tree))
     except ValidationError as invalid:
@@ -27,6 +32,15 @@ def read_settings(content: bytes) -> Settings:
         raise Refusal(
             f"{SETTINGS_KEY}: a timezone is no zone name; expected one like Europe/Madrid"
         ) from None
+
+
+def _check_amount(tree: Any, name: str) -> None:
+    text = str(tree.get(name, "")).strip() if isinstance(tree, dict) else ""
+    if re.fullmatch(_DECIMALS_OR_THOUSANDS, text):
+        raise Refusal(
+            f"{place_at(tree, (name,))}: {name}: {text} is ambiguous: it may hold decimals or thousands; "
+            "expected an amount like 1500 or 20.50"
+        )
 
 
 def _plain(tree: Any) -> Any:

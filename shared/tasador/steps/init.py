@@ -51,6 +51,9 @@ language_from_tariff: true
 # The checks whose findings stop a close. The others only warn.
 # stop_close_on: [months_left_out, no_issuer, tax_id, no_usage, high_bill, repriced]
 
+# Warn when a line's usage charges in 24 hours pass this amount, in its tariff's currency.
+# daily_spend_alert: 200
+
 # How many ways large uploads are split by line: a power of two, about one per 2 million records a month.
 # shards: 8
 

@@ -141,7 +141,7 @@ def snapshot_inputs(store: Store, snapshot: InputSnapshot) -> Inputs:
 
 def snapshot_settings(objects: Objects, snapshot: InputSnapshot) -> Settings:
     """The settings as they were when the snapshot was taken."""
-    return read_settings(objects.read(snapshot.settings))
+    return read_settings(objects.read(snapshot.settings), is_snapshot=True)
 
 
 def _assemble(
