@@ -7,6 +7,8 @@ from decimal import Decimal
 import pytest
 
 from tasador.cli import run
+from tasador.errors import Refusal
+from tasador.intake.settings import read_settings
 from tasador.model.money import TICKS
 from tasador.steps.meter import find_line
 from tests.live.test_spend_limits import LINE, TARIFF, call
@@ -59,6 +61,20 @@ def test_a_folder_lists_the_alert_whichever_file_comes_last(tmp_path, capsys):
         assert run([command, world.store.location, "--json"]) == 0
         [alert] = json.loads(capsys.readouterr().out)["spend_alerts"]
         assert (alert["period"], alert["charges"]) == ("2025-04", "180.00")
+    assert run(["status", world.store.location]) == 0
+    assert "180.00 MXN in the 24 hours before 2025-04-01T02:00:00-06:00" in capsys.readouterr().out
+
+
+def test_an_amount_that_may_be_a_thousand_is_refused_unless_a_close_has_kept_it():
+    def alert(text, **options):
+        return read_settings(
+            f"timezone: UTC\ndaily_spend_alert: {text}\n".encode(), **options
+        ).daily_spend_alert
+
+    for text in ("1.000", "1,000", "'250.500'"):
+        with pytest.raises(Refusal, match=r"settings.yaml.*2.*daily_spend_alert: .* is ambiguous"):
+            alert(text)
+    assert [alert("1000"), alert("20.50"), alert("1.000", is_snapshot=True)] == [1000, Decimal("20.5"), 1]
 
 
 def test_each_side_of_the_edge_has_its_own_allowances_tiers_and_passes(tmp_path):
@@ -68,6 +84,14 @@ def test_each_side_of_the_edge_has_its_own_allowances_tiers_and_passes(tmp_path)
     world.meter(APRIL + DAY)
     # March: 5 minutes, a pass, and 3 x 1 of data. April: 3 minutes, a pass, and 2 x 2 + 1 of data.
     assert Decimal(world.state(LINE).spend.surge) / TICKS == (5 + 3 + 3) + (3 + 3 + 5)
+
+
+def test_each_side_of_the_edge_has_its_own_pool(tmp_path):
+    world = watched(tmp_path, alert=1)
+    world.order((1, "", "add", "pool"), (1, "", "set", "", "spend_limit=500"))
+    world.use(call(HOUR, 25), call(APRIL - HOUR, 20), call(APRIL + HOUR, 40))
+    world.meter(APRIL + DAY)
+    assert world.state(LINE).spend.surge == ((25 + 20 - 30) + (40 - 30)) * TICKS
 
 
 @pytest.mark.parametrize("zone", ["America/Mexico_City", "Asia/Kolkata"])

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from tasador.cli import run
 from tasador.cli.commands.books.status import status
 from tasador.cli.commands.inputs.ingest import ingest
 from tasador.live.account_limits import AccountLimits
@@ -13,6 +14,7 @@ from tasador.model.money import TICKS
 from tasador.model.records.shards import EVERY_LINE, slot_of
 from tasador.rating.state import line_states
 from tasador.steps.inputs import load_inputs, open_session
+from tasador.steps.meter import line as line_step
 from tests.live.world import DAY, HOUR, START, World, usage_csv
 
 LINE = "525500000001"
@@ -110,6 +112,21 @@ def test_an_account_adds_up_lines_in_different_shards(world):
     world.meter(4 * DAY)
     assert world.state(OTHER).state == "active"
     assert_as_recalculated(world)
+
+
+def test_a_line_suspended_by_its_account_shows_the_total_and_when_that_ends(world, capsys, monkeypatch):
+    world.order(
+        (0, LINE, "activate", "plain"), (0, OTHER, "activate", "plain"), (0, "", "set", "", "spend_limit=50")
+    )
+    world.use(call(HOUR, 30), call(HOUR, 21, OTHER))
+    assert run(["line", world.store.location, LINE, "--at", "2025-03-29T00:00"]) == 0
+    printed = capsys.readouterr().out
+    assert "50.00 for the account's lines together, which have used 51.00" in printed
+    assert "Lifted   at 2025-04-01T00:00:00-06:00" in printed
+    world.meter(DAY)
+    monkeypatch.setattr("tasador.live.dynamo.live_of", lambda _: world.live)
+    found = line_step._read_live(world.store, LINE)
+    assert (len(found), found.account_spend.charges) == (3, 51 * TICKS)
 
 
 def test_what_a_pool_covers_is_no_charge(world):

@@ -1,7 +1,7 @@
 """A line's state as people and their scripts read it."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -38,13 +38,19 @@ def local_time(instant: int | None, zone: ZoneInfo) -> str | None:
     )
 
 
-def line_view(state: LineState, at: int) -> dict[str, Any]:
-    """Times are ISO 8601 in the tariff's zone."""
+def line_view(state: LineState, at: int, account: Spend | None = None) -> dict[str, Any]:
+    """Times are ISO 8601 in the tariff's zone. `account` has the charges of an account with a limit."""
     zone = ZoneInfo(state.timezone)
     quotas = [quota_view(quota, zone) for quota in state.quotas]
     spend = spend_view(state.spend, zone) if state.spend else None
-    own = {"quotas": quotas, "spend": spend, "at": local_time(at, zone)}
+    own: dict[str, Any] = {"quotas": quotas, "spend": spend, "at": local_time(at, zone)}
+    own["account_spend"] = spend_view(account, zone) if account else None
     return _with_times(state.model_dump(), zone) | own
+
+
+def surge_hours(last_hour: str) -> str:
+    """The 24 hours of a surge in words, from the start of the last of them."""
+    return f"the 24 hours before {(datetime.fromisoformat(last_hour) + timedelta(hours=1)).isoformat()}"
 
 
 def money(ticks: int) -> Decimal:
@@ -82,18 +88,27 @@ def line_text(view: dict[str, Any]) -> Iterator[str]:
         until = f" until {quota['end']}" if quota["end"] else ""
         yield f"  Quota    {quota['name']}: {used} of {size}{unit} used, {left} left{until}"
     if view.get("spend"):
-        yield from _spend_text(view["spend"])
+        account = view.get("account_spend")
+        yield from _spend_text(view["spend"], account)
+        if view["reason"] == "spend_limit" and (until := (account or view["spend"])["until"]):
+            yield f"  Lifted   at {until}, when the next period starts, or sooner by a higher limit"
 
 
-def _spend_text(spend: dict[str, Any]) -> Iterator[str]:
+def _spend_text(spend: dict[str, Any], account: dict[str, Any] | None) -> Iterator[str]:
     yield f"  Charges  {spend['charges']} {spend['currency']} of usage this period, before tax and discounts"
     for cause in spend["estimated"]:
         yield f"           an estimate: {_ESTIMATES[cause]}"
-    for name, whose in (("limit", "the line"), ("account_limit", "the account's lines together")):
-        if spend[name]:
-            yield f"  Limit    {spend[name]} for {whose}"
+    if spend["limit"]:
+        yield f"  Limit    {spend['limit']} for the line"
+    if spend["account_limit"]:
+        used = (
+            f", which have used {'about ' * bool(account['estimated'])}{account['charges']}"
+            if account
+            else ""
+        )
+        yield f"  Limit    {spend['account_limit']} for the account's lines together{used}"
     if spend["surge"]:
-        yield f"  Alert    {spend['surge']} in the 24 hours up to that of {spend['surge_at']}"
+        yield f"  Alert    {spend['surge']} in {surge_hours(spend['surge_at'])}"
 
 
 def _with_times(fields: dict[str, Any], zone: ZoneInfo) -> dict[str, Any]:

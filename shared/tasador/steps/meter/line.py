@@ -7,22 +7,31 @@ from tasador.intake.fields.numbers import line_steps
 from tasador.intake.fields.times import time_checks, time_steps
 from tasador.intake.sql import QuerySession, chain
 from tasador.live.lag.backlog import exact_record
+from tasador.live.table import ACCOUNT_PREFIX
 from tasador.live.view import local_time
 from tasador.model.records.feeds import Feed
 from tasador.model.records.shards import SLOTS, Shard, slot_of
 from tasador.model.settings import Settings
-from tasador.rating.state import LineState, line_states, timelines_at
+from tasador.rating.state import LineState, timelines_at
+from tasador.rating.state.at_instant import states_with_accounts
+from tasador.rating.state.model import Spend
 from tasador.sql.database import Database, open_database
 from tasador.steps.inputs import RatingSession, load_inputs, open_session
 from tasador.storage.store import Store
 
 
-class FoundLine(NamedTuple):
-    """A line's state at an instant, and whether it was read from the live table or calculated."""
-
+class _Found(NamedTuple):
     state: LineState
     at: int
     source: Literal["live", "calculated"]
+
+
+class FoundLine(_Found):
+    """A line's state at an instant, and whether it was read from the live table or calculated."""
+
+    # Not an item of the tuple, which programs unpack into three.
+    account_spend: Spend | None = None
+    """The charges of the account's lines together, if the account has a spend limit."""
 
 
 def find_line(store: Store, spelling: str, time_text: str | None, now: int) -> FoundLine:
@@ -37,10 +46,14 @@ def find_line(store: Store, spelling: str, time_text: str | None, now: int) -> F
         line = canonical_line(session.db, spelling)
         at = now if time_text is None else _instant(session.db, session.inputs.settings, time_text)
         shard, alert = Shard(slot_of(line), SLOTS), session.inputs.settings.daily_spend_alert
-        state = line_states(session.subscription_index, session.usage, [line], at, shard, alert).get(line)
-        if state is None:
+        states, accounts = states_with_accounts(
+            session.subscription_index, session.usage, [line], at, shard, alert
+        )
+        if line not in states:
             raise Refusal(_why_absent(session, line, at))
-        return FoundLine(state, at, "calculated")
+        found = FoundLine(states[line], at, "calculated")
+        found.account_spend = accounts.get(found.state.account)
+        return found
 
 
 def _read_live(store: Store, spelling: str) -> FoundLine | None:
@@ -54,9 +67,14 @@ def _read_live(store: Store, spelling: str) -> FoundLine | None:
         record = exact_record(store, live, line) if live else None
     except NoTable:
         return None
-    return (
-        FoundLine(record.state, record.at, "live") if record and record.state and not record.fault else None
-    )
+    if live is None or record is None or record.state is None or record.fault:
+        return None
+    found = FoundLine(record.state, record.at, "live")
+    if record.state.spend and record.state.spend.account_limit is not None:
+        key = ACCOUNT_PREFIX + record.state.account
+        account = live.records([key]).get(key)
+        found.account_spend = account.spend if account else None
+    return found
 
 
 def canonical_line(db: Database, spelling: str) -> str:

@@ -30,7 +30,7 @@ def line(
     from tasador.live.view import line_text, line_view
 
     found = tasador.open_workspace(workspace).line(spelling, at=at)
-    view = line_view(found.state, found.at) | {"source": found.source}
+    view = line_view(found.state, found.at, found.account_spend) | {"source": found.source}
     if as_json:
         print_json(view)
     else:
