@@ -42,6 +42,7 @@ class StackSettings(BaseModel):
     meter_concurrency: int = Field(default=64, ge=2, le=1000)
     close_wait_minutes: int = Field(default=120, ge=0, le=720)
     monthly_close: Literal["issue", "draft"] = "issue"
+    email_spend_alerts: bool = False
 
     @property
     def peak_concurrency(self) -> int:

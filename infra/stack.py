@@ -13,6 +13,7 @@ from infra.resources.dashboard import Dashboard
 from infra.resources.intake import Intake
 from infra.resources.metering import Metering
 from infra.resources.schedules import Schedules
+from infra.resources.spend_alerts import SpendAlerts
 from infra.resources.workspace import Workspace
 from infra.settings import StackSettings
 
@@ -44,6 +45,9 @@ class TasadorStack(Stack):
         alarms.watch_dead_letters("UploadEvent", intake.undelivered)
         alarms.watch_dead_letters("DocumentEvent", announcing.undelivered)
         alarms.watch_dead_letters("Schedule", schedules.undelivered)
+        if settings.email_spend_alerts:
+            spend_alerts = SpendAlerts(self, metering.actions, alarms.topic)
+            alarms.watch_dead_letters("SpendAlert", spend_alerts.undelivered)
         alarms.watch_errors("Wake", metering.wake)
         alarms.watch_errors("Compact", intake.compact)
         alarms.watch_closes(closing.state_machine)

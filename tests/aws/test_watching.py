@@ -111,3 +111,20 @@ def test_doctor_refuses_a_folder_and_a_bucket_of_no_stack(cloud, tmp_path, capsy
     assert run(["doctor", str(tmp_path)]) == run(["doctor", cloud.location]) == 1
     errors = capsys.readouterr().err
     assert "has no stack to check" in errors and "belongs to no stack" in errors
+    assert run(["doctor", cloud.location, "--json"]) == 1
+    report = json.loads(capsys.readouterr().out)
+    assert not report["ok"] and "belongs to no stack" in report["checks"][0]["finding"]
+
+
+def test_doctor_finds_a_rule_on_the_bus_of_actions(stack, capsys):
+    bus = stack.cloud.template.only("Events::EventBus")[1]["Name"]
+    client("events").put_rule(Name="surge", EventBusName=bus, EventPattern='{"source": ["tasador"]}')
+    stack.replies["ListStackResources"]["StackResourceSummaries"].append(
+        {
+            "LogicalResourceId": "SpendAlertsSurge0123ABCD",
+            "ResourceType": "AWS::Events::Rule",
+            "PhysicalResourceId": f"{bus}|surge",
+        }
+    )
+    [(_, finding)] = failures(stack, capsys)
+    assert finding.startswith("SpendAlertsSurge has no target")

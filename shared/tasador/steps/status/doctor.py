@@ -71,10 +71,13 @@ class _Stack:
         )
 
     def rules(self) -> Iterator[tuple[bool, str]]:
-        for name, rule in self._named("Events::Rule"):
-            yield _enabled(name, self._events.describe_rule(Name=rule)["State"])
-            if not self._events.list_targets_by_rule(Rule=rule)["Targets"]:
-                yield False, f"{name} has no target; add the ingest queue, since {_REDEPLOY}"
+        for name, own_id in self._named("Events::Rule"):
+            # The id of a rule that is not on the default bus is BUS|RULE.
+            bus, _, rule = own_id.rpartition("|")
+            bus = bus or "default"
+            yield _enabled(name, self._events.describe_rule(Name=rule, EventBusName=bus)["State"])
+            if not self._events.list_targets_by_rule(Rule=rule, EventBusName=bus)["Targets"]:
+                yield False, f"{name} has no target; add its queue or topic, since {_REDEPLOY}"
 
     def schedules(self) -> Iterator[tuple[bool, str]]:
         scheduler = _client("scheduler")

@@ -24,7 +24,12 @@ def doctor(
 
     Example: tasador doctor s3://my-bucket
     """
-    checks = tasador.open_workspace(workspace).doctor()
+    try:
+        checks = tasador.open_workspace(workspace).doctor()
+    except Refusal as refusal:
+        if as_json:
+            print_json({"ok": False, "checks": [{"subject": "stack", "ok": False, "finding": str(refusal)}]})
+        raise
     failed = sum(not check.ok for check in checks)
     if as_json:
         print_json({"ok": not failed, "checks": [check.model_dump() for check in checks]})
