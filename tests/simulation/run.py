@@ -1,6 +1,7 @@
 """One simulation, from its seed."""
 
 import random
+import sys
 from contextlib import contextmanager, nullcontext
 from functools import partial
 from unittest import mock
@@ -37,12 +38,22 @@ def simulate(seed):
             _as_if_large() if seed % LARGE_EVERY == LARGE_EVERY - 1 else nullcontext(),
             _short_budget() if seed % SHORT_BUDGET_EVERY == 0 else nullcontext(),
         ):
+            _start_cold()
             world = World(cloud, seed)
             _play(world, seed)
             return world
     except Exception as failure:
         again = f"make simulate FIRST_SEED={seed} SEEDS=1"
         raise AssertionError(f"seed {seed} failed: {failure}\nto repeat it: {again}") from failure
+
+
+def _start_cold():
+    """Empties what warm functions keep. It spares them calls, so a seed would run otherwise after another."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("functions.", "tasador.steps.", "tasador.storage.")):
+            for value in list(vars(module).values()):
+                if getattr(value, "__module__", None) == name and hasattr(value, "cache_clear"):
+                    value.cache_clear()
 
 
 def quota_step(seed):
@@ -88,6 +99,9 @@ def _play(world, seed):
         early = _play_act(world, act, has_rival=act is story.MARCH and seed % RIVAL_EVERY == 0)
         settled_before[act.closes_until] = settled | set(early)
         settled |= set(act.uploads)
+        if act is story.MARCH and acts[1] is story.APRIL_MISSED:
+            # By June no used-up quota is running, so a lost upload has to be found by a daily job before.
+            world.run(world.scheduled("compact", delay=0))
     # The next day's job finds what was lost since the last close began.
     world.run(world.scheduled("compact", delay=0))
     check_books(cloud, acts, settled_before)

@@ -12,6 +12,10 @@ def test_books_and_live_state_equal_those_of_a_clean_run(seed):
     assert simulate(seed).faults.injected
 
 
+def test_a_seed_runs_alike_whatever_ran_before_it():
+    assert simulate(262).trace == simulate(262).trace
+
+
 def test_a_close_that_reissue_and_bill_overtake_bills_nothing_twice():
     assert simulate(BETWEEN_EVERY - 1).faults.injected
 
