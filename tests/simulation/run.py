@@ -75,7 +75,7 @@ def _short_budget():
 def _as_if_large():
     """A close has several shards and batches, and every task reads an extract of the orders."""
     with (
-        mock.patch("tasador.lines.extracts.cutting.FEWEST_ROWS", 0),
+        mock.patch("tasador.lines.extracts.cutting.FEWEST_ROWS", 1),
         mock.patch("tasador.steps.calculation.LINES_PER_TASK", 1),
         mock.patch("tasador.steps.close.plan.batches.ACCOUNTS_PER_BATCH", 1),
     ):
