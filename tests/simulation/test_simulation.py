@@ -32,6 +32,6 @@ def test_an_unconditional_manifest_write_is_caught_and_its_seed_printed(monkeypa
     monkeypatch.setattr(BucketStore, "create", overwrite_manifests)
     # The role would refuse this write too, but here it is the books that must show it.
     # The manifest changes, or it names rated records that the rival has cleared away.
-    symptom = "changed after it was issued|a close failed in render: FileNotFoundError"
+    symptom = "changed after it was issued|a close failed in (rate|render): FileNotFoundError"
     with pytest.raises(AssertionError, match=f"seed {RIVAL_EVERY} failed: ({symptom})"):
         simulate(RIVAL_EVERY)
