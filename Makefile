@@ -9,11 +9,12 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 COMPILE := $(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -rfEs
-LONG_TESTS := tests/acceptance tests/packaging tests/simulation tests/inquiry/test_demo.py \
-	tests/ledger/storage/test_crashes.py tests/ledger/test_properties.py tests/live/test_property.py \
-	tests/live/test_quota_step_property.py \
-	tests/rating/test_running_totals.py tests/timing/test_rollover.py tests/ledger/patching/test_property.py \
-	tests/ledger/patching/test_ties.py tests/orders/test_moved_allowances.py
+LONG_TESTS := tests/acceptance tests/packaging tests/simulation tests/model tests/scale tests/inquiry/test_demo.py \
+	tests/aws/test_close.py tests/aws/test_drafts.py tests/aws/test_spend_mail.py tests/cache/test_reuse.py \
+	tests/ledger/between tests/ledger/patching tests/ledger/storage/test_crashes.py tests/ledger/test_editions.py \
+	tests/ledger/test_properties.py tests/live/test_extracts.py tests/live/test_property.py \
+	tests/live/test_quota_step.py tests/live/test_quota_step_property.py tests/live/test_spend_alert.py \
+	tests/orders/test_moved_allowances.py tests/rating/test_running_totals.py tests/timing/test_rollover.py
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export CDK_DISABLE_CLI_TELEMETRY := true
 
@@ -30,7 +31,7 @@ setup: .venv/dev.done .venv/$(CDK_CLI).done build/layer.done ## Install all that
 test: setup ## Run the tests, less the long ones; ARGS are passed to pytest
 	$(PYTEST) $(addprefix --ignore=,$(LONG_TESTS)) $(ARGS)
 
-long: setup ## Run the long tests: worked bills, crashes, random stories, the demo and packaging
+long: setup ## Run the long tests: worked bills, whole closes, crashes, random stories, the demo and packaging
 	$(PYTEST) $(LONG_TESTS) $(ARGS)
 
 lowest: $(BIN)/uv ## Run the tests on the lowest versions that pyproject.toml allows; ARGS are passed to pytest
