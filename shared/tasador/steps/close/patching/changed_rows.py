@@ -37,11 +37,9 @@ def keep_changes(
     changed = write_changed(db, run.store, [records], earlier)
     if not db.value(f"select count(*) from {parquet_scan([changed])}"):
         return None
-    index, most_rows = (
-        run.ledger.objects.load(Index, run.plan.index),
-        keeping.ITEMISING.records // part.shards,
-    )
-    return write_copy(db, run.store, f"{run.rated_key(name)}_changes.bin", changed, index, max(most_rows, 1))
+    index = run.ledger.objects.load(Index, run.plan.index)
+    most_rows = max(keeping.ITEMISING.records // part.shards, 1)
+    return write_copy(db, run.store, f"{run.rated_key(name)}_changes.bin", changed, index, most_rows)
 
 
 def divide_changes(run: BillRun, outputs: Sequence[Output]) -> Digest:
