@@ -42,10 +42,6 @@ class Settlement:
     """By account and line, when `SubscriptionIndex.by_line` is set."""
     details: dict[str, Detail] = field(default_factory=dict)
 
-    @property
-    def doubts(self) -> list[Doubt]:
-        return [doubt for doubts in self.doubts_by_account.values() for doubt in doubts]
-
 
 def settle_accounts(
     subscription_index: SubscriptionIndex,
